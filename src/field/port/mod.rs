@@ -1,0 +1,54 @@
+//! The port model: all that a circuit sees of a device in time.
+//!
+//! In each step the device eliminates its own states, and leaves a small relation between the currents and voltages
+//! of its windings. That is block elimination of one monolithic system, not co-simulation.
+
+mod reduced;
+mod unreduced;
+
+pub use reduced::ReducedPort;
+pub use unreduced::UnreducedPort;
+
+use crate::linalg::Formula;
+use crate::report::Result;
+
+pub trait Port: Send {
+    /// Prepares for an attempt at the next time point.
+    fn begin(&mut self, formula: &Formula) -> Result<()>;
+
+    /// The voltages beyond the DC resistance's, at these currents, and their derivatives row by row.
+    fn respond(&self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]);
+
+    /// Moves the states on to the time point of the last `begin`.
+    fn accept(&mut self, formula: &Formula, currents: &[f64]);
+
+    /// The eddy-current loss at the last accepted point, in one part or in all.
+    fn eddy_loss(&self, part: Option<usize>) -> f64;
+
+    /// Whether a new step length costs a large factorization.
+    fn prefers_few_step_lengths(&self) -> bool {
+        false
+    }
+}
+
+/// A linear port's relation for one step: `voltages = slopes · currents + offsets`.
+struct Companion {
+    slopes: Vec<f64>,
+    offsets: Vec<f64>,
+}
+
+impl Companion {
+    fn new(windings: usize) -> Self {
+        Self { slopes: vec![0.0; windings * windings], offsets: vec![0.0; windings] }
+    }
+
+    #[inline]
+    fn respond(&self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]) {
+        for ((voltage, offset), row) in
+            voltages.iter_mut().zip(&self.offsets).zip(self.slopes.chunks_exact(currents.len()))
+        {
+            *voltage = offset + crate::linalg::dense::dot(row, currents);
+        }
+        slopes.iter_mut().zip(&self.slopes).for_each(|(slope, own)| *slope = *own);
+    }
+}

@@ -1,0 +1,40 @@
+//! Passive reduction, in two projections.
+//!
+//! The first brings thousands of field unknowns down to a few dozen fields. The second keeps the fewest eddy-current
+//! loops that meet the tolerance, and leaves an inductance that no loop screens, so the result is inductance-like.
+
+mod band;
+mod basis;
+mod foster;
+mod modes;
+
+use faer::Mat;
+
+pub use band::Band;
+pub use foster::Foster;
+
+use super::full::FullModel;
+use crate::linalg::dense::project;
+use crate::report::Result;
+
+/// Of R and of X, each by itself, for each of the two projections.
+const TOLERANCE: f64 = 2e-4;
+/// Above this estimated error, the user is warned.
+pub const ACCEPTABLE_ERROR: f64 = 5e-3;
+
+pub struct Reduced {
+    pub network: Foster,
+    /// For each part, its eddy-current loss as a quadratic form in the rates of the modes.
+    pub losses: Vec<Mat<f64>>,
+    /// The estimated largest relative error of R or X in the band.
+    pub error: f64,
+}
+
+pub fn reduce(full: &FullModel, band: &Band) -> Result<Reduced> {
+    let (projected, basis_error) = basis::project(full, band, TOLERANCE)?;
+    let (modes, losses) = modes::diagonalize(full, &projected, band)?;
+    let (network, lift) = modes.shorten(band, TOLERANCE)?;
+    let deviation = |&omega: &f64| band::deviation(&network.impedance(omega), &modes.impedance(omega));
+    let error = basis_error + band.samples.iter().map(deviation).fold(0.0, f64::max);
+    Ok(Reduced { losses: losses.iter().map(|loss| project(loss.as_ref(), lift.as_ref())).collect(), network, error })
+}

@@ -1,0 +1,51 @@
+//! Turns the projected equations, with their frequency-dependent dampings, into independent modes.
+//!
+//! A term s·g/(1 + sτ) on a matrix F Fᵀ gets states w, scaled so that the stored energy is |w|²/2. It then dissipates
+//! |√g Fᵀa′ − √τ w′|², and the whole system reads (I + s T) y = b i with T positive semidefinite.
+
+use faer::Mat;
+
+use super::basis::Projected;
+use super::{Band, Foster};
+use crate::field::full::FullModel;
+use crate::linalg::dense::{eigen, project, scale_columns};
+use crate::report::Result;
+
+/// Directions with less of a damping's strongest coupling than this get no states.
+const NEGLIGIBLE: f64 = 1e-10;
+
+/// The modes, and each part's loss as a quadratic form in their rates.
+pub fn diagonalize(full: &FullModel, projected: &Projected, band: &Band) -> Result<(Foster, Vec<Mat<f64>>)> {
+    let fields = projected.coupling.nrows();
+    let mut losses = vec![Mat::<f64>::zeros(fields, fields); full.parts];
+    let mut size = fields;
+    for (damping, matrix) in full.dampings.iter().zip(&projected.dampings) {
+        let loss = &mut losses[damping.part];
+        let mut corner = loss.submatrix_mut(0, 0, fields, fields);
+        corner += matrix * damping.terms.iter().map(|term| term.gain).sum::<f64>();
+        if damping.terms.iter().all(|term| term.time == 0.0) {
+            continue;
+        }
+        let (values, vectors) = eigen(matrix.as_ref())?;
+        let first = values.partition_point(|&value| value <= NEGLIGIBLE * values[fields - 1].abs());
+        let root = scale_columns(vectors.subcols(first, fields - first), |k| values[first + k].sqrt());
+        for term in damping.terms.iter().filter(|term| term.time > 0.0) {
+            let (start, count) = (size, root.ncols());
+            size += count;
+            loss.resize_with(size, size, |_, _| 0.0);
+            let cross = &root * -(term.gain * term.time).sqrt();
+            loss.submatrix_mut(0, start, fields, count).copy_from(&cross);
+            loss.submatrix_mut(start, 0, count, fields).copy_from(cross.transpose());
+            (start..size).for_each(|state| loss[(state, state)] = term.time);
+        }
+    }
+    losses.iter_mut().for_each(|loss| loss.resize_with(size, size, |_, _| 0.0));
+    let (mut times, modes) = eigen(losses.iter().fold(Mat::zeros(size, size), |sum, loss| sum + loss).as_ref())?;
+    // Time constants at the level of rounding belong to fields that no eddy current screens.
+    let noise = (1e-14 * times[size - 1]).max(1e-12 / band.top());
+    times.iter_mut().filter(|time| **time < noise).for_each(|time| *time = 0.0);
+    let (count, couplings) = (full.resistance.len(), modes.subrows(0, fields).transpose() * &projected.coupling);
+    let network =
+        Foster { resistance: full.resistance.clone(), inductance: Mat::zeros(count, count), times, couplings };
+    Ok((network, losses.iter().map(|loss| project(loss.as_ref(), modes.as_ref())).collect()))
+}

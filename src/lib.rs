@@ -1,0 +1,4 @@
+pub mod expr;
+pub mod field;
+pub mod linalg;
+pub mod report;

@@ -1,0 +1,10 @@
+//! Sparse and dense linear algebra, and the difference formulas that turn a time step into it.
+
+pub mod dense;
+mod formula;
+mod lu;
+mod ordering;
+pub mod sparse;
+
+pub use formula::{Formula, History};
+pub use lu::{Scalar, Singular, SparseLu};
