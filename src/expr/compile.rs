@@ -239,6 +239,7 @@ impl Compiler<'_> {
                 let raised = self.built_in("max", &[x, low])?;
                 self.built_in("min", &[raised, high])?
             }
+            ("par", &[a], ..) => a,
             ("stp", &[a], ..) => self.above(a, 0.0),
             // ngspice's step is one half at zero.
             ("u", &[a], ..) => {

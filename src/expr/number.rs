@@ -73,15 +73,17 @@ pub fn number(word: &str) -> Option<f64> {
 
 /// A quantity to four digits with an SI prefix: `9.163 mΩ`.
 pub fn engineering(value: f64, unit: &str) -> String {
-    const PREFIXES: [&str; 10] = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
     let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    let group = if value == 0.0 { 0.0 } else { (rounded.abs().log10() / 3.0 + 1e-9).floor() };
-    if !(-5.0..=4.0).contains(&group) {
-        return format!("{value:.3e} {unit}").trim_end().into();
-    }
-    let digits = format!("{:.3}", rounded / 1e3f64.powf(group));
-    let digits = digits.trim_end_matches('0').trim_end_matches('.');
-    format!("{digits} {}{unit}", PREFIXES[(group + 5.0) as usize]).trim_end().into()
+    let Some((size, prefix)) = si_prefix(rounded) else { return format!("{value:.3e} {unit}").trim_end().into() };
+    let digits = format!("{:.3}", rounded / size);
+    format!("{} {prefix}{unit}", digits.trim_end_matches('0').trim_end_matches('.')).trim_end().into()
+}
+
+/// The power of a thousand that suits a value, with its prefix.
+pub fn si_prefix(value: f64) -> Option<(f64, &'static str)> {
+    const PREFIXES: [&str; 10] = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
+    let group = if value == 0.0 { 0.0 } else { (value.abs().log10() / 3.0 + 1e-9).floor() };
+    (-5.0..=4.0).contains(&group).then(|| (1e3f64.powi(group as i32), PREFIXES[(group + 5.0) as usize]))
 }
 
 #[cfg(test)]

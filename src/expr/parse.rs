@@ -13,7 +13,7 @@ const MAX_NESTING: usize = 100;
 const MAX_OPERATORS: usize = 2000;
 
 /// Names whose arguments are nodes or parts rather than values.
-const SIGNALS: [&str; 14] = ["v", "i", "vm", "vp", "vr", "vi", "vdb", "im", "ip", "ir", "ii", "idb", "loss", "flux"];
+const SIGNALS: &str = "v i vm vp vr vi vdb im ip ir ii idb ic ib ie id ig is loss flux";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
@@ -201,7 +201,7 @@ impl Reader<'_> {
         let name = name.to_ascii_lowercase();
         match self.take("(") {
             false => Ok(Expr::Name(name)),
-            true if SIGNALS.contains(&name.as_str()) => Ok(Expr::Signal(name, self.signal_arguments()?)),
+            true if SIGNALS.split(' ').any(|signal| signal == name) => Ok(Expr::Signal(name, self.signal_arguments()?)),
             true => Ok(Expr::Call(name, self.arguments()?)),
         }
     }

@@ -18,6 +18,20 @@ pub(super) enum Operation {
     Jump(Jump, usize),
 }
 
+impl Operation {
+    fn operands(&self) -> Vec<usize> {
+        match *self {
+            Self::Constant(_) | Self::Input(_) => vec![],
+            Self::Add(a, b) | Self::Subtract(a, b) | Self::Multiply(a, b) => vec![a, b],
+            Self::Divide(a, b) | Self::Binary(_, a, b) => vec![a, b],
+            Self::Unary(_, operand) | Self::Jump(_, operand) | Self::Table { operand, .. } => {
+                vec![operand]
+            }
+            Self::Select { condition, then, otherwise } => vec![condition, then, otherwise],
+        }
+    }
+}
+
 /// A piecewise constant function. Its value can be held, so that a solver meets each jump as an event.
 #[derive(Clone, Copy)]
 pub(super) enum Jump {
@@ -61,15 +75,7 @@ pub struct Program {
 impl Program {
     /// Appends an operation, or its value if all its operands are constant.
     pub(super) fn push(&mut self, operation: Operation) -> usize {
-        let operands = match operation {
-            Operation::Constant(_) | Operation::Input(_) => vec![],
-            Operation::Add(a, b) | Operation::Subtract(a, b) | Operation::Multiply(a, b) => vec![a, b],
-            Operation::Divide(a, b) | Operation::Binary(_, a, b) => vec![a, b],
-            Operation::Unary(_, operand) | Operation::Jump(_, operand) | Operation::Table { operand, .. } => {
-                vec![operand]
-            }
-            Operation::Select { condition, then, otherwise } => vec![condition, then, otherwise],
-        };
+        let operands = operation.operands();
         let place = self.operations.len();
         let is_constant = !operands.is_empty() && operands.iter().all(|&operand| self.constant_at(operand).is_some());
         let operation = match operation {
@@ -157,6 +163,22 @@ impl Program {
                 }
             }
         }
+    }
+
+    /// For each of `count` inputs, whether the result depends on it other than through a jump.
+    pub fn smooth_inputs(&self, count: usize) -> Vec<bool> {
+        let (mut is_used, mut inputs) = (vec![false; self.len()], vec![false; count]);
+        is_used[self.result] = true;
+        for place in (0..=self.result).rev() {
+            match self.operations[place] {
+                _ if !is_used[place] => {}
+                Operation::Input(input) => inputs[input] = true,
+                Operation::Jump(..) => {}
+                Operation::Select { then, otherwise, .. } => (is_used[then], is_used[otherwise]) = (true, true),
+                ref operation => operation.operands().into_iter().for_each(|operand| is_used[operand] = true),
+            }
+        }
+        inputs
     }
 
     /// From now on each jump keeps its value until [`Self::release`].

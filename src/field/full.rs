@@ -161,6 +161,16 @@ impl FullModel {
         self.pencil.solve_complex(&self.weights(Complex64::new(0.0, omega)), self.coupling.as_ref())
     }
 
+    /// For a unit current in each winding, the eddy-current loss in each part.
+    pub fn eddy_losses(&self, omega: f64) -> Result<Vec<Vec<f64>>> {
+        let (field, mut losses) = (self.field(omega)?, vec![vec![0.0; self.parts]; self.resistance.len()]);
+        for (damping, part) in self.dampings.iter().flat_map(|damping| field.iter().map(move |part| (damping, part))) {
+            let (squares, weight) = (part.transpose() * damping.operator.apply(part), omega * response(&damping.terms, Complex64::new(0.0, omega)).im);
+            losses.iter_mut().enumerate().for_each(|(winding, losses)| losses[damping.part] += weight * squares[(winding, winding)]);
+        }
+        Ok(losses)
+    }
+
     pub fn impedance(&self, omega: f64) -> Result<Mat<Complex64>> {
         let [real, imaginary] = self.field(omega)?.map(|field| self.coupling.transpose() * field);
         Ok(Mat::from_fn(real.nrows(), real.ncols(), |row, column| {

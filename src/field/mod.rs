@@ -13,11 +13,15 @@ mod model;
 mod port;
 mod reduction;
 mod shape;
+mod verify;
+mod view;
 
 pub use conductor::Class;
 pub use model::Model;
 pub use port::Port;
 pub use shape::{Point, Rect, Shape};
+pub use verify::verify;
+pub use view::{FieldSample, PlaneView, View};
 
 pub const MU_0: f64 = 4e-7 * std::f64::consts::PI;
 

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::conductor::{Class, Conductor};
-use super::device::{Device, Kind};
+use super::device::{Device, Kind, Override};
 use super::fem::Space;
 use super::full::FullModel;
 use super::layout::{Layout, homogenized_foils};
@@ -17,7 +17,7 @@ use super::port::{Port, ReducedPort, UnreducedPort};
 use super::reduction::{ACCEPTABLE_ERROR, Band, Reduced, reduce};
 use super::{MU_0, skin_depth};
 use crate::expr::engineering;
-use crate::report::{Diagnostic, Result, Severity, Warnings};
+use crate::report::{Diagnostic, Result, Severity, SourceFile, Warnings};
 
 /// The paper's model needs this many turns, and foils thinner than this many skin depths.
 const FEW_TURNS: usize = 5;
@@ -40,6 +40,12 @@ pub struct Model {
 }
 
 impl Model {
+    /// Each setting is a `KEY=VALUE`.
+    pub fn load(path: &std::path::Path, settings: &[impl AsRef<str>], warnings: &Warnings) -> Result<Self> {
+        let overrides = settings.iter().map(|text| Override::parse(text.as_ref())).collect::<Result<Vec<_>>>()?;
+        Self::new(Device::parse(&SourceFile::read(path)?, &overrides)?, warnings)
+    }
+
     pub fn new(device: Device, warnings: &Warnings) -> Result<Self> {
         let (settings, layout) = (&device.settings, Layout::new(&device)?);
         let space = Space::new(Mesh::new(&device, &layout)?, device.symmetry, settings.order, layout.zones.len());
@@ -89,6 +95,31 @@ impl Model {
     /// The names of the windings, then those of the regions that conduct.
     pub fn parts(&self) -> &[String] {
         &self.layout.parts
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.space.nodes
+    }
+
+    /// What an exported subcircuit leaves out.
+    pub fn export_caveats(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The real and imaginary parts of the field's coefficients, with these currents in phase.
+    pub(super) fn field(&self, frequency: f64, currents: &[f64]) -> Result<[Mat<f64>; 2]> {
+        Ok(self.full.field(TAU * frequency)?.map(|unit| unit * Mat::from_fn(currents.len(), 1, |winding, _| currents[winding])))
+    }
+
+    /// For each winding with 1 A RMS in it alone, the loss in each part.
+    pub fn losses(&self, frequency: f64) -> Result<Vec<Vec<f64>>> {
+        let omega = TAU * frequency;
+        let mut losses = match &self.reduced {
+            Some(reduced) => reduced.eddy_losses(omega),
+            None => self.full.eddy_losses(omega)?,
+        };
+        self.dc_resistance().iter().enumerate().for_each(|(winding, resistance)| losses[winding][winding] += resistance);
+        Ok(losses)
     }
 
     pub fn unknowns(&self) -> usize {

@@ -1,6 +1,5 @@
 //! Sorts a netlist's cards into definitions, elements and commands.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +16,7 @@ pub struct Deck {
     /// The start of the main file.
     pub span: Span,
     /// Every file that was read.
-    pub files: Vec<PathBuf>,
+    pub files: Vec<Arc<SourceFile>>,
     /// The dot commands that define nothing, in order.
     pub commands: Vec<Card>,
     /// The lines of the `.control` blocks.

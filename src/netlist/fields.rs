@@ -120,6 +120,19 @@ impl<'a> Fields<'a> {
         self.clone().word().map(|word| word.text)
     }
 
+    /// How many words are left, each with its brackets.
+    pub fn words_left(&self) -> usize {
+        let mut ahead = self.clone();
+        std::iter::from_fn(|| if ahead.take('=') || ahead.take(')') { Some(()) } else { ahead.term().map(drop) }).count()
+    }
+
+    /// Takes a keyword that may touch what follows it, and an `=` after it.
+    pub fn skip_letters(&mut self) {
+        self.skip();
+        self.rest = self.rest.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
+        self.take('=');
+    }
+
     /// Whether `name=` comes next.
     pub fn at_assignment(&self) -> bool {
         let mut ahead = self.clone();
@@ -165,6 +178,13 @@ impl<'a> Fields<'a> {
     pub fn node(&mut self) -> Result<Cow<'a, str>> {
         let word = self.local_node().ok_or_else(|| self.missing("a node"))?;
         Ok(self.scope.map_or(word.text.into(), |scope| scope.node(word.text)))
+    }
+
+    /// The node of a `(node)`, in the flattened circuit.
+    pub fn node_in_brackets(&mut self) -> Result<String> {
+        let word = self.take('(').then(|| self.word()).flatten().filter(|_| self.take(')'));
+        let word = word.ok_or_else(|| self.missing("one node in brackets"))?;
+        Ok(self.scope.map_or(word.text.into(), |scope| scope.node(word.text).into_owned()))
     }
 
     /// All names up to `params:` or the first `name=`.

@@ -113,6 +113,7 @@ impl Flattener<'_, '_> {
             multiplier,
             globals: scope.globals.clone(),
             values: RefCell::new(values),
+            used: RefCell::default(),
             models: RefCell::default(),
         }))
     }

@@ -13,14 +13,14 @@ pub struct Includer<'a> {
     warnings: &'a Warnings,
     /// The files being read, each with its section.
     open: Vec<(PathBuf, Option<String>)>,
-    pub files: Vec<PathBuf>,
+    pub files: Vec<Arc<SourceFile>>,
     pub cards: Vec<Card>,
 }
 
 impl<'a> Includer<'a> {
     pub fn read(file: &Arc<SourceFile>, start: usize, warnings: &'a Warnings) -> Result<Self> {
         let open = vec![(file.path.canonicalize().unwrap_or_default(), None)];
-        let mut includer = Self { warnings, open, files: vec![file.path.clone()], cards: Vec::new() };
+        let mut includer = Self { warnings, open, files: vec![file.clone()], cards: Vec::new() };
         let mut cards = split(file, start)?;
         drop_prose_after_end(&mut cards, warnings);
         includer.splice(cards)?;
@@ -75,7 +75,7 @@ impl<'a> Includer<'a> {
             })?;
             cards = cards.into_iter().skip(start + 1).take_while(|card| card.head() != ".endl").collect();
         }
-        self.files.push(path);
+        self.files.push(file);
         self.open.push(key);
         self.splice(cards)?;
         self.open.pop();

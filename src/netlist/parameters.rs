@@ -110,6 +110,7 @@ fn is_listed(list: &str, name: &str) -> bool {
 }
 
 /// Hands out the values of a list. Each `names` lists the spellings of one parameter, separated by spaces.
+#[derive(Default)]
 pub struct Parameters {
     assignments: Option<Rc<[Assignment]>>,
     asked: Vec<&'static str>,

@@ -28,6 +28,8 @@ pub struct Scope {
     pub(super) ports: FxHashMap<String, String>,
     pub(super) globals: Rc<FxHashSet<String>>,
     pub(super) values: RefCell<FxHashMap<String, f64>>,
+    /// The parameters of its own that were asked for.
+    pub(super) used: RefCell<FxHashSet<String>>,
     pub(super) models: RefCell<FxHashMap<String, Rc<ModelCard>>>,
 }
 
@@ -43,8 +45,19 @@ impl Scope {
             ports: FxHashMap::default(),
             globals: Rc::new(deck.globals.clone()),
             values: RefCell::new(values.iter().cloned().collect()),
+            used: RefCell::default(),
             models: RefCell::default(),
         })
+    }
+
+    /// How many lines its own body has.
+    pub fn size(&self) -> usize {
+        self.block.body.len()
+    }
+
+    /// The top level's parameters that were asked for so far.
+    pub fn used(&self) -> Vec<String> {
+        self.used.borrow().iter().cloned().collect()
     }
 
     /// Defines a name, unless the netlist does.
@@ -104,6 +117,9 @@ impl Scope {
             return Err(error.note(format!("give one of them a number; a chain may be {MAX_PARAMETER_CHAIN} long")));
         }
         let Some(owner) = owner else { return Ok(None) };
+        if owner.caller.is_none() && !owner.used.borrow().contains(name) {
+            owner.used.borrow_mut().insert(name.into());
+        }
         if let Some(&value) = owner.values.borrow().get(name) {
             return Ok(Some(value));
         }

@@ -68,6 +68,10 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn into_warning(self) -> Self {
+        self.with_severity(Severity::Warning)
+    }
+
     pub(crate) fn at(mut self, span: &Span) -> Self {
         let known = |other: &Span| Arc::ptr_eq(&other.file, &span.file) && other.range() == span.range();
         if self.0.spans.len() < MAX_SPANS_SHOWN && !self.0.spans.iter().any(known) {
@@ -141,7 +145,8 @@ pub struct Warnings(Mutex<Collected>);
 #[derive(Default)]
 struct Collected {
     seen: FxHashSet<(String, Option<usize>)>,
-    waiting: Vec<Diagnostic>,
+    all: Vec<Diagnostic>,
+    taken: usize,
 }
 
 impl Warnings {
@@ -150,13 +155,20 @@ impl Warnings {
         if let Ok(mut collected) = self.0.lock()
             && collected.seen.insert(key)
         {
-            collected.waiting.push(warning);
+            collected.all.push(warning);
         }
     }
 
     /// The warnings since the last call.
     pub fn take(&self) -> Vec<Diagnostic> {
-        self.0.lock().map(|mut collected| std::mem::take(&mut collected.waiting)).unwrap_or_default()
+        let Ok(mut collected) = self.0.lock() else { return Vec::new() };
+        let count = collected.all.len();
+        let first = std::mem::replace(&mut collected.taken, count);
+        collected.all[first..].to_vec()
+    }
+
+    pub fn all(&self) -> Vec<Diagnostic> {
+        self.0.lock().map(|collected| collected.all.clone()).unwrap_or_default()
     }
 }
 

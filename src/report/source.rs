@@ -112,3 +112,9 @@ fn ignoring_case(folder: &Path, name: &str) -> Option<PathBuf> {
         matches.next().filter(|_| matches.next().is_none()).map(|entry| found.join(entry))
     })
 }
+
+/// Tells one set of inputs from another, by FNV-1a. Unlike the standard hashers, it is the same in every build.
+pub fn fingerprint<'a>(inputs: impl Iterator<Item = &'a [u8]>) -> u64 {
+    let bytes = inputs.flat_map(|input| input.iter().copied().chain((input.len() as u64).to_le_bytes()));
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}

@@ -104,6 +104,11 @@ impl Section {
 }
 
 impl Device {
+    /// The files that it was read from.
+    pub fn files(&self) -> Vec<std::path::PathBuf> {
+        vec![self.span.file.path.clone()]
+    }
+
     /// Every section, with the number of its winding.
     pub fn sections(&self) -> impl Iterator<Item = (usize, &Section)> {
         let numbered = self.windings.iter().enumerate();

@@ -5,6 +5,7 @@ use faer::Mat;
 use super::reference::{self, MAX_NODES, Sample};
 use super::space::{FIXED, Space};
 use crate::field::Point;
+use crate::field::shape::turn;
 use crate::linalg::sparse::{Sparse, from_columns};
 
 /// A place in the device.
@@ -59,6 +60,15 @@ impl Space {
         }
         let copies = if self.mesh.is_mirrored { 2.0 } else { 1.0 };
         (At { point, zone: cell.zone, winding }, copies * sample.weight * area * length, bases)
+    }
+
+    /// The place of a point in a cell's reference shape, if it lies in the cell.
+    pub fn locate(&self, cell: usize, point: Point) -> Option<Point> {
+        let corners = self.mesh.cells[cell].corners();
+        let [origin, right, up] = [0, 1, corners.len() - 1].map(|corner| self.mesh.points[corners[corner]]);
+        let place = [turn(origin, point, up), turn(origin, right, point)].map(|area| area / turn(origin, right, up));
+        let reach = if corners.len() == 3 { place[0] + place[1] } else { place[0].max(place[1]) };
+        (place[0].min(place[1]) > -1e-9 && reach < 1.0 + 1e-9).then_some(place)
     }
 
     /// The field with these coefficients, at a place of a cell's reference shape.

@@ -4,6 +4,8 @@ mod cut;
 mod grading;
 mod sizes;
 
+use std::collections::BTreeMap;
+
 use super::device::{Device, Kind};
 use super::layout::Layout;
 use super::{Point, Rect};
@@ -69,6 +71,23 @@ impl Mesh {
     pub fn centre(&self, cell: &Cell) -> Point {
         [0, 1]
             .map(|axis| cell.corners().iter().map(|&corner| self.points[corner][axis]).sum::<f64>() / cell.count as f64)
+    }
+
+    /// Each edge by its two points, with the cells at its sides.
+    pub fn edges(&self) -> BTreeMap<[usize; 2], Vec<usize>> {
+        let mut edges: BTreeMap<[usize; 2], Vec<usize>> = BTreeMap::new();
+        for (number, corners) in self.cells.iter().map(Cell::corners).enumerate() {
+            for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+                edges.entry([a.min(b), a.max(b)]).or_default().push(number);
+            }
+        }
+        edges
+    }
+
+    /// The edges between zones of different kinds.
+    pub fn borders<T: PartialEq>(&self, kind: impl Fn(usize) -> T) -> Vec<[usize; 2]> {
+        let is_border = |cells: &[usize]| matches!(cells, [a, b] if kind(self.cells[*a].zone) != kind(self.cells[*b].zone));
+        self.edges().into_iter().filter(|(_, cells)| is_border(cells)).map(|(ends, _)| ends).collect()
     }
 
     /// Whether a point lies on the edge that no flux crosses. Flux crosses the mirror plane at right angles.

@@ -14,7 +14,7 @@ const GROWTH: f64 = 1.1;
 const LARGEST: f64 = 0.2;
 const AT_CORNER: f64 = 0.03;
 const AT_WINDING: f64 = 0.05;
-const AT_SURFACE: f64 = 0.9;
+const AT_SURFACE: f64 = 0.75;
 /// The flux is held at zero on a wall, so a conductor there loses about a ninth of its first cell.
 const AT_WALL: f64 = 0.002;
 /// A slanted surface cannot be graded, so its whole shape is refined, with at most this many cells across.

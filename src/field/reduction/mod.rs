@@ -30,6 +30,18 @@ pub struct Reduced {
     pub error: f64,
 }
 
+impl Reduced {
+    /// For a unit current in each winding, the eddy-current loss in each part.
+    pub fn eddy_losses(&self, omega: f64) -> Vec<Vec<f64>> {
+        let Foster { times, couplings, .. } = &self.network;
+        let of_winding = |winding: usize| {
+            let rates = Mat::from_fn(times.len(), 2, |k, part| omega * couplings[(k, winding)] * [1.0, omega * times[k]][part] / (1.0 + (omega * times[k]).powi(2)));
+            self.losses.iter().map(|form| project(form.as_ref(), rates.as_ref()).diagonal().column_vector().sum()).collect()
+        };
+        (0..couplings.ncols()).map(of_winding).collect()
+    }
+}
+
 pub fn reduce(full: &FullModel, band: &Band) -> Result<Reduced> {
     let (projected, basis_error) = basis::project(full, band, TOLERANCE)?;
     let (modes, losses) = modes::diagonalize(full, &projected, band)?;

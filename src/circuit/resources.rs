@@ -1,0 +1,51 @@
+//! What a run loads from outside its netlist. Each distinct field model is built once, however many parts, analyses
+//! and threads want it.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::field::Model;
+use crate::report::{Result, SourceFile};
+
+/// A longer sweep over devices forgets the older ones, to bound its memory.
+const MAX_MODELS: usize = 256;
+
+type Entry = Arc<OnceLock<Result<Arc<Model>>>>;
+
+#[derive(Default)]
+pub struct Resources {
+    models: Mutex<FxHashMap<String, Entry>>,
+    files: Mutex<Vec<Arc<SourceFile>>>,
+}
+
+impl Resources {
+    /// `key` stands for the file and its settings.
+    pub fn model(&self, key: String, build: impl FnOnce() -> Result<Model>) -> Result<Arc<Model>> {
+        let mut models = self.models.lock().unwrap_or_else(PoisonError::into_inner);
+        if models.len() >= MAX_MODELS && !models.contains_key(&key) {
+            models.clear();
+        }
+        let entry = models.entry(key).or_default().clone();
+        drop(models);
+        entry.get_or_init(|| build().map(Arc::new)).clone()
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Arc<SourceFile>> {
+        let known = self.files().into_iter().find(|file| file.path == path);
+        known.map_or_else(|| SourceFile::read(path).inspect(|file| self.note(file)), Ok)
+    }
+
+    pub fn note(&self, file: &Arc<SourceFile>) {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        if files.iter().all(|known| known.path != file.path) {
+            files.push(file.clone());
+        }
+    }
+
+    /// Every file that was read so far.
+    pub fn files(&self) -> Vec<Arc<SourceFile>> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
