@@ -36,7 +36,8 @@ fn scale(letters: &str) -> (i32, f64) {
 
 /// An unsigned number at the start of `input`. Letters after the scale factor are a unit, and mean nothing.
 pub fn literal(input: &str) -> IResult<&str, Literal<'_>> {
-    let mantissa = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
+    // In nom 8.0, `recognize` loses what `digit0` matches at the end of the input.
+    let mantissa = alt((recognize((digit1, opt((char('.'), opt(digit1))))), recognize((char('.'), digit1))));
     let unit = take_while(|letter: char| letter.is_alphabetic() || letter == '°');
     let (mut rest, (digits, power, letters)) = (mantissa, opt(exponent), unit).parse(input)?;
     let (decades, factor) = scale(letters);
@@ -50,6 +51,7 @@ pub fn literal(input: &str) -> IResult<&str, Literal<'_>> {
     let power = power.map_or(0, |power| power.parse::<i32>().unwrap_or(9999).clamp(-9999, 9999)) + decades;
     let value = match (fraction, power) {
         ("", 0) => digits.parse(),
+        ("", -22..0) if digits.len() < 16 && !digits.contains('.') => digits.parse().map(|whole: f64| whole / 10f64.powi(-power)),
         ("", _) => format!("{digits}e{power}").parse(),
         _ => format!("{digits}.{fraction}e{power}").parse::<f64>(),
     };
