@@ -25,15 +25,30 @@ fn source_of(circuit: &Circuit, target: &Target) -> Option<usize> {
 }
 
 /// A source is set in place. For anything else, `rebuild` makes the circuit anew.
-pub fn run(prepared: &mut Prepared, axes: &[Axis], rebuild: &dyn Fn(&[Setting]) -> Result<Prepared>, recorder: &mut Recorder, warnings: &Warnings) -> Result<()> {
-    let sources: Vec<Option<usize>> = axes.iter().map(|axis| source_of(&prepared.solver.circuit, &axis.target)).collect();
+pub fn run(
+    prepared: &mut Prepared,
+    axes: &[Axis],
+    rebuild: &dyn Fn(&[Setting]) -> Result<Prepared>,
+    recorder: &mut Recorder,
+    warnings: &Warnings,
+) -> Result<()> {
+    let sources: Vec<Option<usize>> =
+        axes.iter().map(|axis| source_of(&prepared.solver.circuit, &axis.target)).collect();
     let (mut guards, mut last) = (Guards::new(&prepared.solver.circuit), grid_point(axes, 0));
     for number in 0..axes.iter().map(|axis| axis.values.len()).product() {
         let settings = grid_point(axes, number);
         if (0..axes.len()).any(|axis| sources[axis].is_none() && settings[axis] != last[axis]) {
             let old = std::mem::replace(prepared, rebuild(&settings)?).solver;
-            if !old.circuit.unknowns.iter().map(|unknown| &unknown.name).eq(prepared.solver.circuit.unknowns.iter().map(|unknown| &unknown.name)) {
-                return Err(Diagnostic::error("this sweep changes the circuit's nodes").note("use .step with .op for it"));
+            if !old.circuit.unknowns.iter().map(|unknown| &unknown.name).eq(prepared
+                .solver
+                .circuit
+                .unknowns
+                .iter()
+                .map(|unknown| &unknown.name))
+            {
+                return Err(
+                    Diagnostic::error("this sweep changes the circuit's nodes").note("use .step with .op for it")
+                );
             }
             (prepared.solver.x, prepared.solver.effort) = (old.x, old.effort);
             guards = Guards::new(&prepared.solver.circuit);
@@ -43,7 +58,12 @@ pub fn run(prepared: &mut Prepared, axes: &[Axis], rebuild: &dyn Fn(&[Setting]) 
         for (source, setting) in sources.iter().zip(&settings) {
             source.iter().for_each(|&source| solver.circuit.sources[source].value = setting.1);
         }
-        let place = || format!("at {}", crate::report::list(settings.iter().map(|(target, value)| format!("{} = {value}", target.name()))));
+        let place = || {
+            format!(
+                "at {}",
+                crate::report::list(settings.iter().map(|(target, value)| format!("{} = {value}", target.name())))
+            )
+        };
         let point = OperatingPoint { diagnosis, warnings, is_initial: false, place: &place };
         point.solve(solver, &mut guards, number % axes[0].values.len() > 0)?;
         recorder.record(&solver.circuit, settings[0].1, Solution::Real { x: &solver.x, rates: &solver.rates })?;

@@ -28,12 +28,19 @@ impl Fourier {
     pub fn record(&mut self, circuit: &Circuit, time: f64, solution: Solution) {
         self.trace.read(circuit, time, solution);
         let (end, value) = (time - self.window[0], self.trace.value());
-        let Some([before, old]) = self.last.replace([end, value]).filter(|last| end > 0.0 && end > last[0]) else { return };
-        let (start, first) = if before < 0.0 { (0.0, old + (value - old) * before / (before - end)) } else { (before, old) };
+        let Some([before, old]) = self.last.replace([end, value]).filter(|last| end > 0.0 && end > last[0]) else {
+            return;
+        };
+        let (start, first) =
+            if before < 0.0 { (0.0, old + (value - old) * before / (before - end)) } else { (before, old) };
         for (harmonic, sum) in self.sums.iter_mut().enumerate() {
             let omega = TAU * self.frequency * harmonic as f64;
             let half = 0.5 * omega * (end - start);
-            let (even, odd) = if half < 1e-3 { (1.0 - half * half / 6.0, half / 3.0) } else { (half.sin() / half, (half.sin() / half - half.cos()) / half) };
+            let (even, odd) = if half < 1e-3 {
+                (1.0 - half * half / 6.0, half / 3.0)
+            } else {
+                (half.sin() / half, (half.sin() / half - half.cos()) / half)
+            };
             let piece = Complex64::new(0.5 * (first + value) * even, -0.5 * (value - first) * odd);
             *sum += (end - start) * piece * Complex64::cis(-0.5 * omega * (start + end));
         }
@@ -44,12 +51,27 @@ impl Fourier {
         let width = self.window[1] - self.window[0];
         let phasors: Vec<Complex64> = self.sums.iter().map(|sum| 2.0 * Complex64::I * sum / width).collect();
         let distortion = phasors[2..].iter().map(Complex64::norm_sqr).sum::<f64>().sqrt() / phasors[1].norm();
-        let percent = |share: f64| if share.is_finite() { format!("{:.5} %", 100.0 * share) } else { "undefined".into() };
-        let mut text = format!("Fourier analysis of {}: DC {:.6e}, THD {}\n", self.name, self.sums[0].re / width, percent(distortion));
-        _ = writeln!(text, "{:>8} {:>13} {:>13} {:>10} {:>13}", "harmonic", "frequency", "amplitude", "phase/deg", "relative");
+        let percent =
+            |share: f64| if share.is_finite() { format!("{:.5} %", 100.0 * share) } else { "undefined".into() };
+        let mut text = format!(
+            "Fourier analysis of {}: DC {:.6e}, THD {}\n",
+            self.name,
+            self.sums[0].re / width,
+            percent(distortion)
+        );
+        _ = writeln!(
+            text,
+            "{:>8} {:>13} {:>13} {:>10} {:>13}",
+            "harmonic", "frequency", "amplitude", "phase/deg", "relative"
+        );
         for (harmonic, phasor) in phasors.iter().enumerate().skip(1) {
-            let (frequency, amplitude, phase) = (harmonic as f64 * self.frequency, phasor.norm(), phasor.arg().to_degrees());
-            _ = writeln!(text, "{harmonic:>8} {frequency:>13.6e} {amplitude:>13.6e} {phase:>10.3} {:>13}", percent(amplitude / phasors[1].norm()));
+            let (frequency, amplitude, phase) =
+                (harmonic as f64 * self.frequency, phasor.norm(), phasor.arg().to_degrees());
+            _ = writeln!(
+                text,
+                "{harmonic:>8} {frequency:>13.6e} {amplitude:>13.6e} {phase:>10.3} {:>13}",
+                percent(amplitude / phasors[1].norm())
+            );
         }
         text
     }

@@ -42,7 +42,9 @@ pub enum Resolution {
 impl Guards {
     pub fn new(circuit: &Circuit) -> Self {
         let (mut guards, mut owners) = (Vec::new(), Vec::new());
-        for (element, count) in circuit.elements.iter().map(|element| element.guard_count()).enumerate().filter(|owner| owner.1 > 0) {
+        for (element, count) in
+            circuit.elements.iter().map(|element| element.guard_count()).enumerate().filter(|owner| owner.1 > 0)
+        {
             owners.push((element, guards.len()..guards.len() + count));
             guards.extend((0..count).map(|number| Guard { element, number, ..Guard::default() }));
         }
@@ -59,7 +61,13 @@ impl Guards {
 
     #[inline]
     pub fn measure(&mut self, solver: &mut Solver, attempt: &Attempt) {
-        let at = Instant { x: &solver.x, time: attempt.time, formula: &attempt.formula, tolerances: &solver.tolerances, iteration: 0 };
+        let at = Instant {
+            x: &solver.x,
+            time: attempt.time,
+            formula: &attempt.formula,
+            tolerances: &solver.tolerances,
+            iteration: 0,
+        };
         for (element, places) in &self.owners {
             solver.circuit.elements[*element].margins(&at, &mut self.trial[places.clone()]);
         }
@@ -79,7 +87,12 @@ impl Guards {
 
     /// Solves and flips until states and solution agree. All guards flip at once at first, which is quick. Later only
     /// the first does, which also settles latches.
-    pub fn resolve(&mut self, solver: &mut Solver, attempt: &Attempt, mut solve: impl FnMut(&mut Solver) -> Result<()>) -> Result<Resolution> {
+    pub fn resolve(
+        &mut self,
+        solver: &mut Solver,
+        attempt: &Attempt,
+        mut solve: impl FnMut(&mut Solver) -> Result<()>,
+    ) -> Result<Resolution> {
         let mut flips = Vec::new();
         for round in 0.. {
             solve(solver)?;
@@ -106,7 +119,9 @@ impl Guards {
         const COUNT: usize = 64;
         let guard = &mut self.guards[guard];
         guard.flips = (guard.flips + 1) % COUNT;
-        guard.flips == 0 && time - std::mem::replace(&mut guard.counted_since, time) < COUNT as f64 * least_interval && guard.dwell == 0.0
+        guard.flips == 0
+            && time - std::mem::replace(&mut guard.counted_since, time) < COUNT as f64 * least_interval
+            && guard.dwell == 0.0
     }
 
     pub fn slow_down(&mut self, guard: usize, time: f64, dwell: f64) {
@@ -122,7 +137,8 @@ impl Guards {
     pub fn accept(&mut self, step: f64, last_step: f64, known: usize) {
         for (guard, &margin) in self.guards.iter_mut().zip(&self.trial) {
             let slope = (margin - guard.margin) / step;
-            (guard.bend, guard.slope, guard.margin) = (if known > 0 { (slope - guard.slope) / (step + last_step) } else { 0.0 }, slope, margin);
+            (guard.bend, guard.slope, guard.margin) =
+                (if known > 0 { (slope - guard.slope) / (step + last_step) } else { 0.0 }, slope, margin);
         }
     }
 
@@ -134,13 +150,18 @@ impl Guards {
     #[inline]
     pub fn forecast(&self, now: f64, step: f64, last_step: f64) -> Option<f64> {
         let free = self.guards.iter().filter(|guard| guard.held_until <= now);
-        free.filter_map(|guard| first_root(guard.margin, guard.slope + last_step * guard.bend, guard.bend, step)).reduce(f64::min)
+        free.filter_map(|guard| first_root(guard.margin, guard.slope + last_step * guard.bend, guard.bend, step))
+            .reduce(f64::min)
     }
 
     /// When in the step just measured a margin first crossed zero, even if it came back before the end.
     #[inline]
     pub fn crossing(&self, now: f64, step: f64, last_step: f64, known: usize) -> Option<f64> {
-        let free = self.guards.iter().zip(&self.trial).filter(|(guard, trial)| guard.held_until <= now && **trial != guard.margin);
+        let free = self
+            .guards
+            .iter()
+            .zip(&self.trial)
+            .filter(|(guard, trial)| guard.held_until <= now && **trial != guard.margin);
         let roots = free.filter_map(|(guard, &trial)| {
             let slope = (trial - guard.margin) / step;
             let bend = if known > 0 { (slope - guard.slope) / (step + last_step) } else { 0.0 };

@@ -50,21 +50,31 @@ impl Job {
         let (warnings, resources) = (Warnings::default(), Resources::default());
         let deck = Deck::parse(file, &warnings)?;
         deck.files.iter().for_each(|file| resources.note(file));
-        Ok(Self { deck, overrides: Vec::new(), wanted_signals: Vec::new(), resources, warnings, is_interrupted: Arc::default() })
+        Ok(Self {
+            deck,
+            overrides: Vec::new(),
+            wanted_signals: Vec::new(),
+            resources,
+            warnings,
+            is_interrupted: Arc::default(),
+        })
     }
 
     pub fn set_parameter(&mut self, name: &str, value: f64) -> Result<()> {
         let name = name.to_lowercase();
-        let is_stepped = |card: &Card| card.head() == ".step" && card.text().split_whitespace().any(|word| word == name);
+        let is_stepped =
+            |card: &Card| card.head() == ".step" && card.text().split_whitespace().any(|word| word == name);
         if !self.deck.parameter_names().any(|known| *known == name) && !self.deck.commands.iter().any(is_stepped) {
-            return Err(Diagnostic::error(format!("the netlist has no parameter `{name}`")).note(suggest(&name, self.deck.parameter_names())));
+            return Err(Diagnostic::error(format!("the netlist has no parameter `{name}`"))
+                .note(suggest(&name, self.deck.parameter_names())));
         }
         self.overrides.push((Target::Parameter(name), value));
         Ok(())
     }
 
     pub(super) fn scope(&self, settings: &[Setting]) -> Rc<Scope> {
-        let parameters = self.overrides.iter().chain(settings).filter(|setting| matches!(setting.0, Target::Parameter(_)));
+        let parameters =
+            self.overrides.iter().chain(settings).filter(|setting| matches!(setting.0, Target::Parameter(_)));
         Scope::top(&self.deck, &parameters.map(|(target, value)| (target.name().into(), *value)).collect::<Vec<_>>())
     }
 
@@ -76,14 +86,27 @@ impl Job {
         ["temp", "temper"].into_iter().for_each(|name| scope.provide(name, options.temperature - ZERO_CELSIUS));
         let parts = settings.iter().filter(|setting| matches!(setting.0, Target::Part(_)));
         let replacements: Vec<(String, f64)> = parts.map(|(target, value)| (target.name().into(), *value)).collect();
-        let context = Context { options: &options, timing, replacements: &replacements, resources: &self.resources, warnings: &self.warnings };
+        let context = Context {
+            options: &options,
+            timing,
+            replacements: &replacements,
+            resources: &self.resources,
+            warnings: &self.warnings,
+        };
         let circuit = Circuit::build(&scope, &context)?;
         if circuit.unknowns.len() == 1 {
-            return Err(self.deck.span.error("the netlist has no circuit").note("the first line is its title; the parts follow it"));
+            return Err(self
+                .deck
+                .span
+                .error("the netlist has no circuit")
+                .note("the first line is its title; the parts follow it"));
         }
         if let Some((name, _)) = replacements.iter().find(|(name, _)| !circuit.replaced.contains(name)) {
-            circuit.find_part(name).map_err(|error| error.note("to sweep a parameter, write `param` before its name"))?;
-            return Err(Diagnostic::error(format!("`{name}` has no plain value to sweep or alter")).note("give it a parameter, and sweep that"));
+            circuit
+                .find_part(name)
+                .map_err(|error| error.note("to sweep a parameter, write `param` before its name"))?;
+            return Err(Diagnostic::error(format!("`{name}` has no plain value to sweep or alter"))
+                .note("give it a parameter, and sweep that"));
         }
         Ok((circuit, scope))
     }
@@ -91,16 +114,23 @@ impl Job {
     /// The circuit of the first analysis, and all that its structure shows.
     pub fn check(&self, settings: &[Setting]) -> Result<(Circuit, Diagnosis)> {
         let plan = Plan::new(&self.deck, &self.scope(settings), &self.warnings)?;
-        let timing = plan.tasks.iter().find(|task| task.analysis.kind() == Kind::Transient).map_or(Timing::default(), |task| task.analysis.timing());
+        let timing = plan
+            .tasks
+            .iter()
+            .find(|task| task.analysis.kind() == Kind::Transient)
+            .map_or(Timing::default(), |task| task.analysis.timing());
         let (circuit, _) = self.build(&plan.options, timing, settings)?;
         let diagnosis = Diagnosis::new(&circuit, &[], GENERIC_LIMIT);
         Ok((circuit, diagnosis))
     }
 
     fn prepare(&self, task: &Task, settings: &[Setting]) -> Result<(Prepared, Rc<Scope>)> {
-        let (circuit, scope) = self.build(&task.options, task.analysis.timing(), settings).map_err(|error| error.or_at(&task.card.span()))?;
+        let (circuit, scope) = self
+            .build(&task.options, task.analysis.timing(), settings)
+            .map_err(|error| error.or_at(&task.card.span()))?;
         let is_transient = task.analysis.kind() == Kind::Transient;
-        let diagnosis = Diagnosis::new(&circuit, if is_transient { &circuit.initial_voltages } else { &[] }, GENERIC_LIMIT_IN_RUN);
+        let diagnosis =
+            Diagnosis::new(&circuit, if is_transient { &circuit.initial_voltages } else { &[] }, GENERIC_LIMIT_IN_RUN);
         diagnosis.report(&circuit, is_transient, needs_operating_point(&task.analysis, &circuit), &self.warnings)?;
         self.warn_of_bands(&circuit, &task.analysis);
         let solver = Solver::new(circuit, &diagnosis.forcings(), task.options.tolerances);
@@ -108,23 +138,40 @@ impl Job {
     }
 
     fn warn_of_bands(&self, circuit: &Circuit, analysis: &Analysis) {
-        let waveforms = circuit.sources.iter().filter_map(|source| source.waveform.as_ref().map(|waveform| (source.part, waveform)));
+        let waveforms = circuit
+            .sources
+            .iter()
+            .filter_map(|source| source.waveform.as_ref().map(|waveform| (source.part, waveform)));
         let needs = |(part, waveform): (usize, &crate::circuit::Waveform)| {
             let (label, frequency) = (circuit.parts[part].label(), waveform.frequency());
             match waveform.is_smooth() {
                 true => (frequency, format!("{label} runs at {}", engineering(frequency, "Hz"))),
-                false => (HARMONICS_NEEDED * frequency, format!("{label} switches at {}, with harmonics", engineering(frequency, "Hz"))),
+                false => (
+                    HARMONICS_NEEDED * frequency,
+                    format!("{label} switches at {}, with harmonics", engineering(frequency, "Hz")),
+                ),
             }
         };
         let highest = match analysis {
             _ if circuit.devices.is_empty() => None,
-            Analysis::Ac(frequencies) => frequencies.last().map(|&last| (last, format!("the sweep reaches {}", engineering(last, "Hz")))),
+            Analysis::Ac(frequencies) => {
+                frequencies.last().map(|&last| (last, format!("the sweep reaches {}", engineering(last, "Hz"))))
+            }
             // A fixed step samples what is faster than itself, so that cannot excite the device.
-            Analysis::Transient(tran) => waveforms.filter(|source| source.1.frequency() * tran.step < 1e3).map(needs).max_by(|a, b| a.0.total_cmp(&b.0)),
+            Analysis::Transient(tran) => waveforms
+                .filter(|source| source.1.frequency() * tran.step < 1e3)
+                .map(needs)
+                .max_by(|a, b| a.0.total_cmp(&b.0)),
             _ => None,
         };
-        for ((frequency, what), device) in highest.iter().flat_map(|highest| circuit.devices.iter().map(move |device| (highest, device))) {
-            device.model.band_warning(*frequency, what).into_iter().for_each(|warning| self.warnings.push(circuit.point_at(warning, &[device.part])));
+        for ((frequency, what), device) in
+            highest.iter().flat_map(|highest| circuit.devices.iter().map(move |device| (highest, device)))
+        {
+            device
+                .model
+                .band_warning(*frequency, what)
+                .into_iter()
+                .for_each(|warning| self.warnings.push(circuit.point_at(warning, &[device.part])));
         }
     }
 
@@ -148,11 +195,23 @@ impl Job {
                 variables: Vec::new(),
                 featured: Vec::new(),
             };
-            used.extend(self.run_task(&plan, task, &[step, &task.settings].concat(), header, sink, &mut result)?.used());
+            used.extend(
+                self.run_task(&plan, task, &[step, &task.settings].concat(), header, sink, &mut result)?.used(),
+            );
         }
-        for (target, _) in self.overrides.iter().chain(step).filter(|setting| matches!(&setting.0, Target::Parameter(name) if !used.contains(name))) {
+        for (target, _) in self
+            .overrides
+            .iter()
+            .chain(step)
+            .filter(|setting| matches!(&setting.0, Target::Parameter(name) if !used.contains(name)))
+        {
             let warning = Diagnostic::warning(format!("the parameter `{}` is set, but nothing uses it", target.name()));
-            self.warnings.push(warning.note(format!("to change a device's parameter, add `{0}={{{0}}}` to its .model line", target.name())));
+            self.warnings.push(
+                warning.note(format!(
+                    "to change a device's parameter, add `{0}={{{0}}}` to its .model line",
+                    target.name()
+                )),
+            );
         }
         self.fail_idle_measurements(&plan, &top, &mut result);
         Ok(result)
@@ -161,31 +220,57 @@ impl Job {
     fn fail_idle_measurements(&self, plan: &Plan, top: &Scope, result: &mut PointResult) {
         for card in plan.outputs.iter().filter(|card| card.head().contains("meas")) {
             let mut fields = Fields::new(card, top, &self.warnings);
-            let (Some(kind), Some(name)) = (fields.word().and_then(|word| Kind::from_keyword(word.text)), fields.word()) else { continue };
+            let (Some(kind), Some(name)) =
+                (fields.word().and_then(|word| Kind::from_keyword(word.text)), fields.word())
+            else {
+                continue;
+            };
             if plan.tasks.iter().all(|task| task.analysis.kind() != kind) {
-                let warning = card.span().warning(format!("`{}` failed: there is no .{} analysis", name.text, kind.keyword()));
+                let warning =
+                    card.span().warning(format!("`{}` failed: there is no .{} analysis", name.text, kind.keyword()));
                 self.warnings.push(warning.note("add one, or remove this line"));
                 result.measurements.push(Measurement { name: name.text.into(), value: None });
             }
         }
     }
 
-    fn run_task(&self, plan: &Plan, task: &Task, settings: &[Setting], header: Header, sink: &mut dyn Sink, result: &mut PointResult) -> Result<Rc<Scope>> {
+    fn run_task(
+        &self,
+        plan: &Plan,
+        task: &Task,
+        settings: &[Setting],
+        header: Header,
+        sink: &mut dyn Sink,
+        result: &mut PointResult,
+    ) -> Result<Rc<Scope>> {
         let rebuild = |swept: &[Setting]| self.prepare(task, &[settings, swept].concat());
-        let (mut prepared, scope) = rebuild(&if let Analysis::Dc(axes) = &task.analysis { dc::grid_point(axes, 0) } else { Vec::new() })?;
-        let results: Vec<(String, f64)> = result.measurements.iter().filter_map(|done| Some((done.name.clone(), done.value?))).collect();
+        let (mut prepared, scope) =
+            rebuild(&if let Analysis::Dc(axes) = &task.analysis { dc::grid_point(axes, 0) } else { Vec::new() })?;
+        let results: Vec<(String, f64)> =
+            result.measurements.iter().filter_map(|done| Some((done.name.clone(), done.value?))).collect();
         let (is_complex, is_phase_in_degrees) = (header.kind == Kind::Ac, task.options.is_phase_in_degrees);
         // A `.meas` that names no analysis belongs to the last one.
         let is_last = header.place + 1 == header.count;
-        let applies = |card: &&Card| is_last || !card.head().contains("meas") || card.text().split_whitespace().nth(1).and_then(Kind::from_keyword).is_some();
+        let applies = |card: &&Card| {
+            is_last
+                || !card.head().contains("meas")
+                || card.text().split_whitespace().nth(1).and_then(Kind::from_keyword).is_some()
+        };
         let cards: Vec<&Card> = plan.outputs.iter().filter(applies).chain(&task.outputs).collect();
         let mut recorder = Recorder::new(sink, &self.is_interrupted, header.kind, course(&task.analysis));
-        let surroundings = Surroundings { circuit: &prepared.solver.circuit, scope: &scope, is_complex, is_phase_in_degrees, results: &results };
+        let surroundings = Surroundings {
+            circuit: &prepared.solver.circuit,
+            scope: &scope,
+            is_complex,
+            is_phase_in_degrees,
+            results: &results,
+        };
         self.wanted_signals.iter().for_each(|name| recorder.want(name, surroundings));
         recorder.begin(&cards, header, surroundings, &self.warnings)?;
 
         let (Prepared { solver, diagnosis }, warnings) = (&mut prepared, &self.warnings);
-        let point = OperatingPoint { diagnosis, warnings, is_initial: false, place: &|| "at the operating point".into() };
+        let point =
+            OperatingPoint { diagnosis, warnings, is_initial: false, place: &|| "at the operating point".into() };
         match &task.analysis {
             Analysis::OperatingPoint => {
                 point.solve(solver, &mut Guards::new(&solver.circuit), false)?;
@@ -197,12 +282,22 @@ impl Job {
                 }
                 ac::run(solver, diagnosis, frequencies, &mut recorder, warnings)?;
             }
-            Analysis::Transient(tran) => Transient::new(solver, &mut recorder, tran, &task.options, warnings).run(diagnosis)?,
-            Analysis::Dc(axes) => dc::run(&mut prepared, axes, &|swept| rebuild(swept).map(|built| built.0), &mut recorder, warnings)?,
+            Analysis::Transient(tran) => {
+                Transient::new(solver, &mut recorder, tran, &task.options, warnings).run(diagnosis)?
+            }
+            Analysis::Dc(axes) => {
+                dc::run(&mut prepared, axes, &|swept| rebuild(swept).map(|built| built.0), &mut recorder, warnings)?
+            }
         }
         let solver = &prepared.solver;
         result.effort += Effort { factorizations: solver.system.factorizations, ..solver.effort };
-        let surroundings = Surroundings { circuit: &solver.circuit, scope: &scope, is_complex, is_phase_in_degrees, results: &results };
+        let surroundings = Surroundings {
+            circuit: &solver.circuit,
+            scope: &scope,
+            is_complex,
+            is_phase_in_degrees,
+            results: &results,
+        };
         result.measurements.extend(recorder.finish(surroundings, warnings)?);
         Ok(scope)
     }
@@ -226,9 +321,11 @@ fn course(analysis: &Analysis) -> Course {
     match analysis {
         Analysis::OperatingPoint => Course { abscissa: None, ..along("", Unit::None, &[0.0]) },
         Analysis::Ac(frequencies) => along("frequency", Unit::Hertz, frequencies),
-        Analysis::Transient(tran) => {
-            Course { range: [0.0, tran.start, tran.stop], spacing: tran.longest.max(tran.step), ..along("time", Unit::Second, &[0.0]) }
-        }
+        Analysis::Transient(tran) => Course {
+            range: [0.0, tran.start, tran.stop],
+            spacing: tran.longest.max(tran.step),
+            ..along("time", Unit::Second, &[0.0])
+        },
         Analysis::Dc(axes) => {
             let (name, unit) = match &axes[0].target {
                 Target::Temperature => ("temp-sweep", Unit::Celsius),

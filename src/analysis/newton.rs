@@ -7,6 +7,9 @@ use crate::report::{Diagnostic, Result, Severity};
 /// The conductance that a continuation ends with, before it is taken away altogether.
 pub const LEAST_SHUNT: f64 = 1e-12;
 
+/// Rounding may keep a node from standing still, so polishing ends after this many iterations.
+const MAX_POLISHES: usize = 20;
+
 /// What a run cost.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
@@ -40,7 +43,7 @@ pub struct Attempt {
     pub max_iterations: usize,
     /// Whether to go on from the last iteration, and not from the last accepted point.
     pub is_continued: bool,
-    /// Whether to iterate once more after converging, which squares the error.
+    /// Whether to go on until the nodes stand still, which squares the error.
     pub is_polished: bool,
 }
 
@@ -96,10 +99,14 @@ impl Solver {
         for ((rate, past), &value) in self.rates.iter_mut().zip(&self.past).zip(&self.x) {
             *rate = formula.rate(past, value);
         }
-        let (first, mut needs_polish, mut element) = (usize::from(attempt.is_continued), attempt.is_polished, None);
+        let (first, mut polishes, mut element) = (usize::from(attempt.is_continued), 0, None);
         for iteration in first..first + attempt.max_iterations {
             self.effort.iterations += 1;
-            self.system.load(&mut self.circuit, &Instant { x: &self.x, time, formula, tolerances, iteration }, &self.rates)?;
+            self.system.load(
+                &mut self.circuit,
+                &Instant { x: &self.x, time, formula, tolerances, iteration },
+                &self.rates,
+            )?;
             if let Err(unknown) = self.system.solve(&mut self.correction) {
                 return Ok(Err(Failure::Singular { unknown }));
             }
@@ -114,14 +121,23 @@ impl Solver {
             }
             let at = Instant { x: &self.x, time, formula, tolerances, iteration };
             match self.circuit.elements.iter_mut().position(|element| !element.holds(&at)) {
-                None if !std::mem::take(&mut needs_polish) => return Ok(Ok(())),
-                None => {}
-                unsettled => (element, needs_polish) = (unsettled, attempt.is_polished && iteration < first + attempt.max_iterations / 2),
+                None if !attempt.is_polished || polishes >= MAX_POLISHES || polishes > 0 && self.is_still() => {
+                    return Ok(Ok(()));
+                }
+                None => polishes += 1,
+                unsettled => element = unsettled,
             }
         }
         let size = |unknown: &usize| self.correction[*unknown].abs();
         let unknown = (1..self.x.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
         Ok(Err(Failure::Diverged { unknown, element }))
+    }
+
+    fn is_still(&self) -> bool {
+        let is_small = |k: usize| {
+            self.correction[k].abs() <= 0.1 * self.tolerances.relative * self.x[k].abs() + self.tolerances.voltage
+        };
+        (1..self.x.len()).all(is_small)
     }
 
     #[inline]
@@ -194,8 +210,13 @@ impl Solver {
         let signal = circuit.signal_name(unknown);
         let has_run_away = self.past.iter().any(|past| past.value.abs() > 1e100);
         let (problem, remedy) = match failure {
-            _ if has_run_away => (format!("{signal} grows without limit"), "the circuit is unstable: look for a negative value or positive feedback"),
-            Failure::Singular { .. } => (format!("nothing determines {signal}"), "give it a resistive path; `foilspice check` may tell more"),
+            _ if has_run_away => (
+                format!("{signal} grows without limit"),
+                "the circuit is unstable: look for a negative value or positive feedback",
+            ),
+            Failure::Singular { .. } => {
+                (format!("nothing determines {signal}"), "give it a resistive path; `foilspice check` may tell more")
+            }
             Failure::Diverged { element, .. } => {
                 part = element.map_or(part, |element| circuit.owners[element]);
                 let remedy = "look for an expression with no value there, or an ideal part that needs a resistance or a capacitance";

@@ -11,7 +11,8 @@ use crate::topology::{Anchor, Diagnosis, Kind};
 /// Holds a node at the voltage that `.ic` or `.nodeset` gives.
 const HOLD: f64 = 1e9;
 
-pub const STEADY: Attempt = Attempt { time: 0.0, formula: Formula::STEADY, max_iterations: 150, is_continued: false, is_polished: true };
+pub const STEADY: Attempt =
+    Attempt { time: 0.0, formula: Formula::STEADY, max_iterations: 150, is_continued: false, is_polished: true };
 
 pub struct OperatingPoint<'a> {
     pub diagnosis: &'a Diagnosis,
@@ -25,7 +26,9 @@ pub struct OperatingPoint<'a> {
 impl OperatingPoint<'_> {
     /// Leaves the solution accepted. With `is_near`, the solver's `x` is a good guess.
     pub fn solve(&self, solver: &mut Solver, guards: &mut Guards, mut is_near: bool) -> Result<()> {
-        let holds = |voltages: &[(usize, f64)]| -> Vec<Forcing> { voltages.iter().map(|&(node, voltage)| Forcing::hold(node, voltage, HOLD)).collect() };
+        let holds = |voltages: &[(usize, f64)]| -> Vec<Forcing> {
+            voltages.iter().map(|&(node, voltage)| Forcing::hold(node, voltage, HOLD)).collect()
+        };
         let mut forcings = self.diagnosis.forcings();
         forcings.extend(holds(if self.is_initial { &solver.circuit.initial_voltages } else { &[] }));
         if !is_near && !solver.circuit.guessed_voltages.is_empty() {
@@ -35,17 +38,26 @@ impl OperatingPoint<'_> {
         if !is_near || !solver.is_forced_by(&forcings) {
             solver.force(forcings);
         }
-        let resolution = guards.resolve(solver, &STEADY, |solver| self.converge(solver, std::mem::replace(&mut is_near, true)))?;
+        let resolution =
+            guards.resolve(solver, &STEADY, |solver| self.converge(solver, std::mem::replace(&mut is_near, true)))?;
         if let Resolution::Contradicts(guard) = resolution {
             let (circuit, part) = (&solver.circuit, guards.part(&solver.circuit, guard));
-            let message = format!("{} has no state of rest {}: each state calls for another", circuit.parts[part].label(), (self.place)());
+            let message = format!(
+                "{} has no state of rest {}: each state calls for another",
+                circuit.parts[part].label(),
+                (self.place)()
+            );
             let problem = circuit.point_at(Diagnostic::new(Severity::GaveUp, message), &[part]);
             if !self.is_initial {
                 return Err(problem.note("use a smooth characteristic, or a transient analysis"));
             }
-            self.warnings.push(problem.into_warning().note("the transient starts from one of them; choose the start with .ic or uic"));
+            self.warnings.push(
+                problem.into_warning().note("the transient starts from one of them; choose the start with .ic or uic"),
+            );
         }
-        if let Some((anchor, net)) = self.diagnosis.anchors.iter().find_map(|anchor| Some((anchor, anchor.imbalance(&solver.x)?))) {
+        if let Some((anchor, net)) =
+            self.diagnosis.anchors.iter().find_map(|anchor| Some((anchor, anchor.imbalance(&solver.x)?)))
+        {
             return Err(self.no_operating_point(solver, anchor, net));
         }
         solver.accept(0.0, &Formula::STEADY);
@@ -89,10 +101,25 @@ impl OperatingPoint<'_> {
     fn no_operating_point(&self, solver: &Solver, anchor: &Anchor, net: f64) -> Diagnostic {
         let (circuit, parts) = (&solver.circuit, &anchor.finding.parts);
         let (problem, remedy) = match anchor.finding.kind {
-            Kind::DcLoop => (format!("{} drives the loop of {}, which has no resistance", engineering(net.abs(), "V"), circuit.labels(parts)), "give an inductor its series resistance"),
-            _ => (format!("{} charges the cutset of {}, which has no DC path", engineering(net.abs(), "A"), circuit.labels(parts)), "add a resistor across it, or set its voltage with .ic"),
+            Kind::DcLoop => (
+                format!(
+                    "{} drives the loop of {}, which has no resistance",
+                    engineering(net.abs(), "V"),
+                    circuit.labels(parts)
+                ),
+                "give an inductor its series resistance",
+            ),
+            _ => (
+                format!(
+                    "{} charges the cutset of {}, which has no DC path",
+                    engineering(net.abs(), "A"),
+                    circuit.labels(parts)
+                ),
+                "add a resistor across it, or set its voltage with .ic",
+            ),
         };
-        let error = circuit.point_at(Diagnostic::error(format!("there is no solution {}: {problem}", (self.place)())), parts);
+        let error =
+            circuit.point_at(Diagnostic::error(format!("there is no solution {}: {problem}", (self.place)())), parts);
         error.note(remedy).note("or skip the operating point with `.tran ... uic`")
     }
 }
@@ -105,7 +132,9 @@ fn start_afresh(solver: &mut Solver) {
 fn step_sources(solver: &mut Solver) -> Result<Outcome> {
     start_afresh(solver);
     let full: Vec<f64> = solver.circuit.sources.iter().map(|source| source.value).collect();
-    let scale = |solver: &mut Solver, share: f64| solver.circuit.sources.iter_mut().zip(&full).for_each(|(source, full)| source.value = share * full);
+    let scale = |solver: &mut Solver, share: f64| {
+        solver.circuit.sources.iter_mut().zip(&full).for_each(|(source, full)| source.value = share * full)
+    };
     let followed = solver.follow(&STEADY, scale)?;
     scale(solver, 1.0);
     if followed.is_ok() { solver.newton(&Attempt { is_continued: true, ..STEADY }) } else { Ok(followed) }

@@ -52,11 +52,30 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     pub fn new(sink: &'a mut dyn Sink, is_interrupted: &'a AtomicBool, kind: Kind, course: Course) -> Self {
         let measurements = Measurements::default();
-        Self { sink, is_interrupted, kind, course, columns: Vec::new(), saved: Vec::new(), row: Vec::new(), names: Vec::new(), measurements, spectra: Vec::new(), printed: Vec::new(), work: 0 }
+        Self {
+            sink,
+            is_interrupted,
+            kind,
+            course,
+            columns: Vec::new(),
+            saved: Vec::new(),
+            row: Vec::new(),
+            names: Vec::new(),
+            measurements,
+            spectra: Vec::new(),
+            printed: Vec::new(),
+            work: 0,
+        }
     }
 
     /// Reads the output commands, and opens the plot. A fault in one of them is only a warning.
-    pub fn begin(&mut self, cards: &[&Card], mut header: Header, surroundings: Surroundings, warnings: &Warnings) -> Result<()> {
+    pub fn begin(
+        &mut self,
+        cards: &[&Card],
+        mut header: Header,
+        surroundings: Surroundings,
+        warnings: &Warnings,
+    ) -> Result<()> {
         let (mut is_narrowed, mut wants_all) = (false, false);
         for &card in cards {
             let mut fields = Fields::new(card, surroundings.scope, warnings);
@@ -85,16 +104,27 @@ impl<'a> Recorder<'a> {
         all.retain(|(_, signal, _)| self.kind != Kind::Ac || signal.has_phasor());
         // What is measured or printed is worth looking at, so it is saved too.
         let printed = self.printed.iter().flat_map(|(_, trace)| trace.probes.iter().cloned());
-        let wanted: Vec<Probe> = printed.chain(self.measurements.probes().map(|probe| probe.clone())).filter(|_| is_complete).collect();
+        let wanted: Vec<Probe> =
+            printed.chain(self.measurements.probes().map(|probe| probe.clone())).filter(|_| is_complete).collect();
         for probe in std::mem::take(&mut self.saved).into_iter().chain(wanted) {
-            let is_known = all.iter().any(|known| known.0 == probe.name()) || self.saved.iter().any(|known| known.name() == probe.name());
+            let is_known = all.iter().any(|known| known.0 == probe.name())
+                || self.saved.iter().any(|known| known.name() == probe.name());
             self.saved.extend((!is_known && self.wants_rows()).then_some(probe));
         }
-        let names = all.iter().map(|(name, _, unit)| (name.clone(), *unit)).chain(self.saved.iter().map(|probe| (probe.name(), probe.unit)));
-        header.variables = self.course.abscissa.iter().cloned().chain(names.map(|(name, unit)| Variable { name, unit })).collect();
+        let names = all
+            .iter()
+            .map(|(name, _, unit)| (name.clone(), *unit))
+            .chain(self.saved.iter().map(|probe| (probe.name(), probe.unit)));
+        header.variables =
+            self.course.abscissa.iter().cloned().chain(names.map(|(name, unit)| Variable { name, unit })).collect();
         self.columns = all.into_iter().map(|(_, signal, _)| signal).collect();
         if !self.printed.is_empty() {
-            let names = self.course.abscissa.iter().map(|variable| &variable.name).chain(self.printed.iter().map(|column| &column.0));
+            let names = self
+                .course
+                .abscissa
+                .iter()
+                .map(|variable| &variable.name)
+                .chain(self.printed.iter().map(|column| &column.0));
             self.sink.text(&(names.map(|name| format!("{name:>15}")).collect::<Vec<_>>().join(" ") + "\n"))?;
         }
         self.row = vec![0.0; if self.wants_rows() { header.row_length() } else { 0 }];
@@ -113,12 +143,19 @@ impl<'a> Recorder<'a> {
         self.sink.wants_rows() || self.kind == Kind::OperatingPoint
     }
 
-    fn read_output(&mut self, command: &str, text: &str, surroundings: Surroundings, featured: &mut Vec<String>) -> Result<()> {
+    fn read_output(
+        &mut self,
+        command: &str,
+        text: &str,
+        surroundings: Surroundings,
+        featured: &mut Vec<String>,
+    ) -> Result<()> {
         if text.starts_with("all") || text.contains("(*)") || text.starts_with('(') {
             return Ok(());
         }
         let (kind, arguments) = bare_signal(text);
-        let expr = if text.contains(['(', '{', '\'']) { expr::parse(text)? } else { Expr::Signal(kind.into(), arguments) };
+        let expr =
+            if text.contains(['(', '{', '\'']) { expr::parse(text)? } else { Expr::Signal(kind.into(), arguments) };
         let trace = Trace::new(&expr, surroundings)?;
         featured.extend(trace.probes.iter().map(Probe::name));
         match command {
@@ -137,13 +174,20 @@ impl<'a> Recorder<'a> {
     fn read_fourier(&mut self, fields: &mut Fields, surroundings: Surroundings) -> Result<()> {
         let frequency = fields.number("a frequency")?;
         let mut optional = |default: f64| if fields.at_number() { fields.number("a count") } else { Ok(default) };
-        let (harmonics, periods, [_, start, stop]) = (optional(9.0)?.clamp(1.0, 1000.0), optional(1.0)?.floor().max(1.0), self.course.range);
+        let (harmonics, periods, [_, start, stop]) =
+            (optional(9.0)?.clamp(1.0, 1000.0), optional(1.0)?.floor().max(1.0), self.course.range);
         if frequency <= 0.0 || periods / frequency > (stop - start) * (1.0 + 1e-9) {
             return Err(Diagnostic::error("the transient is shorter than the period of .four").note("run for longer"));
         }
         while let Some(word) = fields.term() {
             let trace = Trace::new(&expr::parse(word.text)?, surroundings)?;
-            self.spectra.push(Fourier::new(word.text.into(), trace, frequency, harmonics as usize, [stop - periods / frequency, stop]));
+            self.spectra.push(Fourier::new(
+                word.text.into(),
+                trace,
+                frequency,
+                harmonics as usize,
+                [stop - periods / frequency, stop],
+            ));
         }
         Ok(())
     }
@@ -151,12 +195,17 @@ impl<'a> Recorder<'a> {
     /// Finds the signals again in a circuit that differs only in its values.
     pub fn rebind(&mut self, circuit: &Circuit) -> Result<()> {
         let printed = self.printed.iter_mut().flat_map(|(_, trace)| &mut trace.probes);
-        self.saved.iter_mut().chain(printed).chain(self.measurements.probes()).try_for_each(|probe| probe.rebind(circuit))
+        self.saved
+            .iter_mut()
+            .chain(printed)
+            .chain(self.measurements.probes())
+            .try_for_each(|probe| probe.rebind(circuit))
     }
 
     #[inline]
     pub fn record(&mut self, circuit: &Circuit, abscissa: f64, solution: Solution) -> Result<()> {
-        self.work += circuit.unknowns.len() + 5000 * circuit.devices.iter().filter(|device| device.model.reduced.is_none()).count();
+        self.work += circuit.unknowns.len()
+            + 5000 * circuit.devices.iter().filter(|device| device.model.reduced.is_none()).count();
         if self.work > REPORT_INTERVAL {
             self.report(abscissa)?;
         }
@@ -179,7 +228,9 @@ impl<'a> Recorder<'a> {
                 values.zip(signals).for_each(|(value, signal)| *value = signal.value(circuit, x, rates));
             }
             Solution::Complex { x } => {
-                for (pair, phasor) in self.row[2..].chunks_exact_mut(2).zip(signals.map(|signal| signal.phasor(circuit, x, abscissa))) {
+                for (pair, phasor) in
+                    self.row[2..].chunks_exact_mut(2).zip(signals.map(|signal| signal.phasor(circuit, x, abscissa)))
+                {
                     pair.copy_from_slice(&[phasor.re, phasor.im]);
                 }
             }
@@ -191,7 +242,11 @@ impl<'a> Recorder<'a> {
         let [first, _, last] = self.course.range;
         self.work = 0;
         self.sink.progress((abscissa - first) / (last - first));
-        if self.is_interrupted.load(Ordering::Relaxed) { Err(Diagnostic::new(Severity::GaveUp, "the run was interrupted")) } else { Ok(()) }
+        if self.is_interrupted.load(Ordering::Relaxed) {
+            Err(Diagnostic::new(Severity::GaveUp, "the run was interrupted"))
+        } else {
+            Ok(())
+        }
     }
 
     fn print(&mut self, circuit: &Circuit, abscissa: f64, solution: Solution) -> Result<()> {

@@ -37,7 +37,13 @@ impl Sweep {
 
     /// Runs the points with these numbers. Each one's rows go to the sink, unless a stepped one fails, and then its
     /// outcome to `finished`.
-    pub fn run<S: Sink>(&self, job: &Job, numbers: &[usize], sink: &mut S, mut finished: impl FnMut(&mut S, usize, Result<PointResult>) -> Result<()>) -> Result<()> {
+    pub fn run<S: Sink>(
+        &self,
+        job: &Job,
+        numbers: &[usize],
+        sink: &mut S,
+        mut finished: impl FnMut(&mut S, usize, Result<PointResult>) -> Result<()>,
+    ) -> Result<()> {
         if let (&[number], false) = (numbers, self.is_stepped()) {
             let outcome = job.run(&self.point(number), sink);
             return finished(sink, number, outcome);
@@ -65,7 +71,9 @@ impl Sweep {
                     working -= usize::from(place == usize::MAX);
                     early.insert(place, point);
                     while let Some((spool, outcome)) = early.remove(&due) {
-                        if outcome.is_ok() { spool.replay(sink)?; }
+                        if outcome.is_ok() {
+                            spool.replay(sink)?;
+                        }
                         finished(sink, numbers[due], outcome)?;
                         due += 1;
                     }
@@ -95,7 +103,8 @@ struct Spool {
 const MAX_BYTES_IN_MEMORY: usize = 1 << 20;
 
 fn spool_error(error: std::io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot keep a point's results in a temporary file: {error}")).note("free some space, or set TMPDIR")
+    Diagnostic::error(format!("cannot keep a point's results in a temporary file: {error}"))
+        .note("free some space, or set TMPDIR")
 }
 
 impl Spool {
@@ -139,7 +148,12 @@ impl Sink for Spool {
     }
 
     fn row(&mut self, row: &[f64]) -> Result<()> {
-        if let Some(count) = self.events.iter_mut().rev().find_map(|event| if let Event::Plot(_, count) = event { Some(count) } else { None }) {
+        if let Some(count) = self
+            .events
+            .iter_mut()
+            .rev()
+            .find_map(|event| if let Event::Plot(_, count) = event { Some(count) } else { None })
+        {
             *count += 1;
         }
         self.rows.extend(row.iter().flat_map(|value| value.to_ne_bytes()));

@@ -41,7 +41,10 @@ impl Probe {
 
 /// ngspice's other names for signals: `out`, `v1#branch`, `@r1[i]`.
 pub fn bare_signal(name: &str) -> (&str, Vec<String>) {
-    match (name.strip_suffix("#branch"), name.strip_prefix('@').and_then(|rest| rest.strip_suffix(']')?.split_once('['))) {
+    match (
+        name.strip_suffix("#branch"),
+        name.strip_prefix('@').and_then(|rest| rest.strip_suffix(']')?.split_once('[')),
+    ) {
         (Some(part), _) => ("i", vec![part.into()]),
         (_, Some((part, "current"))) => ("i", vec![part.into()]),
         (_, Some((part, kind))) => (kind, vec![part.into()]),
@@ -89,7 +92,13 @@ pub struct Trace {
 
 impl Trace {
     pub fn new(expr: &Expr, surroundings: Surroundings) -> Result<Self> {
-        let trace = Self { program: Program::default(), probes: Vec::new(), readings: Vec::new(), inputs: vec![0.0], drops_imaginary_part: false };
+        let trace = Self {
+            program: Program::default(),
+            probes: Vec::new(),
+            readings: Vec::new(),
+            inputs: vec![0.0],
+            drops_imaginary_part: false,
+        };
         let mut binder = Binder { trace, surroundings };
         let program = expr::compile(expr, &mut binder)?;
         Ok(Self { program, ..binder.trace })
@@ -192,7 +201,11 @@ impl Environment for Binder<'_> {
             return Ok(Some(Binding::Value(value)));
         }
         let (kind, arguments) = bare_signal(name);
-        Ok(if ["time", "frequency", "freq", "hertz"].contains(&name) { Some(Binding::Input(0)) } else { self.signal(kind, &arguments).ok() })
+        Ok(if ["time", "frequency", "freq", "hertz"].contains(&name) {
+            Some(Binding::Input(0))
+        } else {
+            self.signal(kind, &arguments).ok()
+        })
     }
 
     fn suggest(&self, _: &str) -> String {
@@ -205,7 +218,13 @@ impl Environment for Binder<'_> {
 
     fn signal(&mut self, kind: &str, arguments: &[String]) -> Result<Binding> {
         let radian = if self.surroundings.is_phase_in_degrees { 1f64.to_degrees() } else { 1.0 };
-        let aspects = [("m", Aspect::Magnitude), ("db", Aspect::Decibels), ("p", Aspect::Phase(radian)), ("r", Aspect::Real), ("i", Aspect::Imaginary)];
+        let aspects = [
+            ("m", Aspect::Magnitude),
+            ("db", Aspect::Decibels),
+            ("p", Aspect::Phase(radian)),
+            ("r", Aspect::Real),
+            ("i", Aspect::Imaginary),
+        ];
         let suffix = aspects.into_iter().find(|(suffix, _)| kind.strip_prefix(['v', 'i']) == Some(suffix));
         // `im(v(a))` is an imaginary part, and `im(v1)` the magnitude of a current.
         if kind == "im" && arguments.iter().any(|argument| argument.contains('(')) {

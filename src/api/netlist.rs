@@ -56,7 +56,9 @@ impl Netlist {
     pub fn run(&self) -> Result<Results, Diagnostic> {
         let (sweep, mut collector) = (Sweep::new(&self.job)?, Collector::default());
         let numbers: Vec<usize> = (0..sweep.point_count()).collect();
-        sweep.run(&self.job, &numbers, &mut collector, |collector, _, outcome| outcome.map(|result| collector.0.measurements.push(result.measurements)))?;
+        sweep.run(&self.job, &numbers, &mut collector, |collector, _, outcome| {
+            outcome.map(|result| collector.0.measurements.push(result.measurements))
+        })?;
         Ok(Results { warnings: self.job.warnings.all(), ..collector.0 })
     }
 }

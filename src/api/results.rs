@@ -28,7 +28,10 @@ impl Results {
     /// The result of a `.meas` at each point of the `.step`.
     pub fn stepped_measurement(&self, name: &str) -> Vec<Option<f64>> {
         let name = name.to_lowercase();
-        self.measurements.iter().map(|point| point.iter().rfind(|measurement| measurement.name == name)?.value).collect()
+        self.measurements
+            .iter()
+            .map(|point| point.iter().rfind(|measurement| measurement.name == name)?.value)
+            .collect()
     }
 
     /// One for each analysis and point of the `.step`, in the order run. There is at least one.
@@ -82,15 +85,23 @@ impl Sink for Collector {
     }
 
     fn begin(&mut self, header: &Header) -> Result<(), Diagnostic> {
-        let (real, complex) = if header.kind == Kind::Ac { (1, header.variables.len()) } else { (header.variables.len(), 0) };
-        self.0.plots.push(Plot { header: header.clone(), real: vec![Vec::new(); real], complex: vec![Vec::new(); complex] });
+        let (real, complex) =
+            if header.kind == Kind::Ac { (1, header.variables.len()) } else { (header.variables.len(), 0) };
+        self.0.plots.push(Plot {
+            header: header.clone(),
+            real: vec![Vec::new(); real],
+            complex: vec![Vec::new(); complex],
+        });
         Ok(())
     }
 
     fn row(&mut self, row: &[f64]) -> Result<(), Diagnostic> {
         if let Some(plot) = self.0.plots.last_mut() {
             plot.real.iter_mut().zip(row).for_each(|(column, &value)| column.push(value));
-            plot.complex.iter_mut().zip(row.as_chunks().0).for_each(|(column, &[re, im])| column.push(Complex64::new(re, im)));
+            plot.complex
+                .iter_mut()
+                .zip(row.as_chunks().0)
+                .for_each(|(column, &[re, im])| column.push(Complex64::new(re, im)));
         }
         Ok(())
     }

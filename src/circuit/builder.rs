@@ -61,7 +61,8 @@ impl Circuit {
     }
 
     fn add_part(&mut self, card: &Card, scope: &Scope) -> Result<usize> {
-        let name: Arc<str> = if scope.prefix.is_empty() { card.head().into() } else { scope.element(card.head()).into() };
+        let name: Arc<str> =
+            if scope.prefix.is_empty() { card.head().into() } else { scope.element(card.head()).into() };
         if let Some(first) = self.part_numbers.insert(name.clone(), self.parts.len() as u32) {
             let first = &self.parts[first as usize];
             let error = first.card.span().error(format!("two parts are named {}", first.label()));
@@ -109,12 +110,14 @@ impl Circuit {
                 let part = self.find_part(name).map_err(|error| error.at(&span))?;
                 let is_linear = !self.owners.contains(&part) && self.sources.iter().all(|source| source.part != part);
                 let Some(pin) = self.pins(part).first().map(|&pin| pin as usize).filter(|_| is_linear) else {
-                    let error = span.error(format!("the current of {} cannot control a part", self.parts[part].label()));
+                    let error =
+                        span.error(format!("the current of {} cannot control a part", self.parts[part].label()));
                     return Err(error.note("put a 0 V source in series with it, and use that source's current"));
                 };
                 for terms in [&mut self.static_terms, &mut self.dynamic_terms] {
                     let drawn = terms.iter().filter(|term| term.part as usize == part && term.rows.sign_of(pin) != 0.0);
-                    let copy = |term: &Term| Term { columns: term.columns, value: term.value * term.rows.sign_of(pin), ..own };
+                    let copy =
+                        |term: &Term| Term { columns: term.columns, value: term.value * term.rows.sign_of(pin), ..own };
                     let copies: Vec<Term> = drawn.map(copy).collect();
                     self.sensed.extend(copies.iter().map(|term| term.columns));
                     terms.extend(copies);
@@ -131,7 +134,11 @@ impl Circuit {
             let (nodes, part) = (Pair::single(node), unknown.part);
             let shunts = [
                 (&mut self.static_terms, options.shunt_conductance, BranchKind::Resistance),
-                (&mut self.dynamic_terms, options.shunt_capacitance, BranchKind::Capacitance(options.shunt_capacitance)),
+                (
+                    &mut self.dynamic_terms,
+                    options.shunt_capacitance,
+                    BranchKind::Capacitance(options.shunt_capacitance),
+                ),
             ];
             for (terms, value, kind) in shunts.into_iter().filter(|shunt| shunt.1 > 0.0) {
                 terms.push(Term { rows: nodes, columns: nodes, value, part: u32::MAX });
@@ -151,7 +158,9 @@ struct GivenVoltage {
 fn read_voltages(fields: &mut Fields, voltages: &mut Vec<GivenVoltage>) -> Result<()> {
     while !fields.is_done() {
         if !fields.keyword("v") {
-            return Err(fields.missing("`v(node)=value`").note("an inductor's initial current goes on its own line, as `IC=`"));
+            return Err(fields
+                .missing("`v(node)=value`")
+                .note("an inductor's initial current goes on its own line, as `IC=`"));
         }
         let node = fields.node_in_brackets()?;
         fields.take('=');
@@ -265,7 +274,12 @@ impl Builder<'_> {
     }
 
     fn scaled(&self, rows: Pair, columns: Pair, value: f64) -> Term {
-        Term { rows, columns, value: value * self.row_scale(rows) / self.column_divisor(columns), part: self.part as u32 }
+        Term {
+            rows,
+            columns,
+            value: value * self.row_scale(rows) / self.column_divisor(columns),
+            part: self.part as u32,
+        }
     }
 
     pub fn term(&mut self, rows: Pair, columns: Pair, value: f64) {

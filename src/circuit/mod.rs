@@ -3,11 +3,11 @@
 //! Linear parts become constant [`Term`]s. All others are [`Element`]s, which are asked in each Newton iteration.
 
 mod builder;
-mod resources;
 mod element;
 mod elements;
 mod options;
 mod pair;
+mod resources;
 mod signal;
 mod system;
 mod waveform;
@@ -17,11 +17,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use builder::Context;
-pub use resources::Resources;
 pub use element::{Element, Equations, Instant, Stamp};
 pub use elements::{Coupling, Source};
 pub use options::{Method, Options, Tolerances, ZERO_CELSIUS};
 pub use pair::Pair;
+pub use resources::Resources;
 pub use signal::{Signal, Unit};
 pub use system::{Forcing, System};
 pub use waveform::{Corner, Timing, Waveform};
@@ -116,8 +116,12 @@ pub enum BranchKind {
     Inductance(f64),
     /// Inductance-like, with a resistance at DC.
     Winding,
-    Voltage { is_controlled: bool },
-    Current { is_controlled: bool },
+    Voltage {
+        is_controlled: bool,
+    },
+    Current {
+        is_controlled: bool,
+    },
 }
 
 /// A capacitor's voltage or an inductor's current: what the step control watches.

@@ -1,6 +1,6 @@
 //! Two unknowns or two equations, of which the first counts plus and the second minus.
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pair(u32, u32);
 
 impl Pair {

@@ -20,8 +20,18 @@ pub enum Unit {
 }
 
 impl Unit {
-    pub const ALL: [Self; 10] =
-        [Self::Second, Self::Hertz, Self::Volt, Self::Ampere, Self::Watt, Self::Ohm, Self::Celsius, Self::Weber, Self::Tesla, Self::None];
+    pub const ALL: [Self; 10] = [
+        Self::Second,
+        Self::Hertz,
+        Self::Volt,
+        Self::Ampere,
+        Self::Watt,
+        Self::Ohm,
+        Self::Celsius,
+        Self::Weber,
+        Self::Tesla,
+        Self::None,
+    ];
 
     pub fn symbol(self) -> &'static str {
         ["s", "Hz", "V", "A", "W", "Ω", "°C", "Wb", "T", ""][self as usize]
@@ -29,7 +39,18 @@ impl Unit {
 
     /// What it measures, in the words of ngspice's raw files where those have one.
     pub fn quantity(self) -> &'static str {
-        ["time", "frequency", "voltage", "current", "power", "impedance", "temperature", "flux", "flux-density", "notype"][self as usize]
+        [
+            "time",
+            "frequency",
+            "voltage",
+            "current",
+            "power",
+            "impedance",
+            "temperature",
+            "flux",
+            "flux-density",
+            "notype",
+        ][self as usize]
     }
 }
 
@@ -38,7 +59,10 @@ pub enum Signal {
     Difference(Pair),
     /// All that one part draws from a node.
     Drawn(Box<Drawn>),
-    Loss { element: usize, part: Option<usize> },
+    Loss {
+        element: usize,
+        part: Option<usize>,
+    },
 }
 
 #[derive(Clone, PartialEq)]
@@ -57,9 +81,12 @@ impl Signal {
             Self::Difference(pair) => pair.across(x),
             Self::Loss { element, part } => circuit.elements[*element].loss(*part, x),
             Self::Drawn(drawn) => {
-                let sum = |terms: &[(Pair, f64)], of: &[f64]| terms.iter().map(|term| term.1 * term.0.across(of)).sum::<f64>();
+                let sum = |terms: &[(Pair, f64)], of: &[f64]| {
+                    terms.iter().map(|term| term.1 * term.0.across(of)).sum::<f64>()
+                };
                 let sources = drawn.sources.iter().map(|&(source, scale)| scale * circuit.sources[source].value);
-                let elements = drawn.elements.iter().map(|&element| circuit.elements[element].current_from(drawn.node, x));
+                let elements =
+                    drawn.elements.iter().map(|&element| circuit.elements[element].current_from(drawn.node, x));
                 sum(&drawn.static_terms, x) + sum(&drawn.dynamic_terms, rates) + sources.chain(elements).sum::<f64>()
             }
         }
@@ -109,7 +136,8 @@ impl Circuit {
         let device = |name: &str| {
             let part = self.find_part(name)?;
             self.devices.iter().find(|device| device.part == part).ok_or_else(|| {
-                Diagnostic::error(format!("`{name}` is not an FW device")).note("for another part, multiply its v() and i()")
+                Diagnostic::error(format!("`{name}` is not an FW device"))
+                    .note("for another part, multiply its v() and i()")
             })
         };
         let Some((head, wanted)) = name.rsplit_once(':').filter(|_| self.find_part(name).is_err()) else {
@@ -139,13 +167,16 @@ impl Circuit {
         let is_alone = |node: &&u32| pins.len() == 2 || pins.iter().filter(|other| other == node).count() == 1;
         // A controlled source draws nothing from its control pins, so sharing a node with those is no problem.
         let is_two_pole = !"qjmt".contains(self.parts[part].letter());
-        let Some(&node) = pins.get(pin).filter(|node| is_two_pole || pin == 0 && pins.len() == 4 && **node != pins[1] && **node != pins[2] || is_alone(node)) else {
+        let Some(&node) = pins.get(pin).filter(|node| {
+            is_two_pole || pin == 0 && pins.len() == 4 && **node != pins[1] && **node != pins[2] || is_alone(node)
+        }) else {
             let error = Diagnostic::error(format!("that current of {} cannot be read", self.parts[part].label()));
             return Err(error.note("put a 0 V source in series with the pin"));
         };
         let node = node as usize;
         let drawn = |terms: &[super::Term]| {
-            let own = terms.iter().filter(|term| term.part as usize == part && self.unknowns[term.rows.ends()[0]].is_node());
+            let own =
+                terms.iter().filter(|term| term.part as usize == part && self.unknowns[term.rows.ends()[0]].is_node());
             let is_node_equation = |term: &&super::Term| self.unknowns[term.rows.ends()[1]].is_node();
             let signed = own.filter(is_node_equation).map(|term| (term.columns, term.value * term.rows.sign_of(node)));
             signed.filter(|term| term.1 != 0.0).collect()
@@ -165,7 +196,9 @@ impl Circuit {
         let current = |signal| Ok((signal, Unit::Ampere));
         match (kind, arguments) {
             ("v", [node]) => Ok((Signal::Difference(Pair::single(self.find_node(node)?)), Unit::Volt)),
-            ("v", [plus, minus]) => Ok((Signal::Difference(Pair::new(self.find_node(plus)?, self.find_node(minus)?)), Unit::Volt)),
+            ("v", [plus, minus]) => {
+                Ok((Signal::Difference(Pair::new(self.find_node(plus)?, self.find_node(minus)?)), Unit::Volt))
+            }
             ("loss", [name]) => {
                 let (device, part) = self.find_device(name)?;
                 Ok((Signal::Loss { element: device.element, part }, Unit::Watt))
@@ -194,7 +227,9 @@ impl Circuit {
         let part = &self.parts[unknown.part as usize];
         match unknown.kind {
             UnknownKind::Node | UnknownKind::InnerNode => format!("v({})", unknown.name),
-            UnknownKind::Current if part.name.len() > part.card.head().len() && !self.is_device(unknown.part as usize) => {
+            UnknownKind::Current
+                if part.name.len() > part.card.head().len() && !self.is_device(unknown.part as usize) =>
+            {
                 format!("i({}.{})", part.letter(), unknown.name)
             }
             UnknownKind::Current => format!("i({})", unknown.name),
@@ -210,13 +245,17 @@ impl Circuit {
     pub fn all_signals(&self) -> Vec<(String, Signal, Unit)> {
         let of_kind = |kind: UnknownKind, unit: Unit| {
             let numbers = (1..self.unknowns.len()).filter(move |&number| self.unknowns[number].kind == kind);
-            let shown = numbers.filter(|&number| !self.unknowns[number].name.contains('#') || self.unknowns[number].is_node());
+            let shown =
+                numbers.filter(|&number| !self.unknowns[number].name.contains('#') || self.unknowns[number].is_node());
             shown.map(move |number| (self.signal_name(number), Signal::Difference(Pair::single(number)), unit))
         };
         let losses = self.devices.iter().map(|device| {
             let signal = Signal::Loss { element: device.element, part: None };
             (format!("loss({})", self.parts[device.part].name), signal, Unit::Watt)
         });
-        of_kind(UnknownKind::Node, Unit::Volt).chain(of_kind(UnknownKind::Current, Unit::Ampere)).chain(losses).collect()
+        of_kind(UnknownKind::Node, Unit::Volt)
+            .chain(of_kind(UnknownKind::Current, Unit::Ampere))
+            .chain(losses)
+            .collect()
     }
 }

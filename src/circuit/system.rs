@@ -23,7 +23,12 @@ pub struct Forcing {
 
 impl Forcing {
     pub fn hold(node: usize, voltage: f64, conductance: f64) -> Self {
-        Self { rows: Pair::single(node), columns: Pair::single(node), slope: conductance, offset: -conductance * voltage }
+        Self {
+            rows: Pair::single(node),
+            columns: Pair::single(node),
+            slope: conductance,
+            offset: -conductance * voltage,
+        }
     }
 }
 
@@ -160,7 +165,8 @@ impl System {
         let huge = 2f64.powi(100);
         let mut linearize = |formula: &Formula| {
             let (mut residual, mut jacobian) = (vec![0.0; at.x.len()], vec![0.0; self.jacobian.len()]);
-            let (at, mut equations) = (Instant { formula, ..*at }, Equations { residual: &mut residual, jacobian: &mut jacobian });
+            let (at, mut equations) =
+                (Instant { formula, ..*at }, Equations { residual: &mut residual, jacobian: &mut jacobian });
             let mut lumped = circuit.elements.iter_mut().filter(|element| !element.is_distributed());
             lumped.try_for_each(|element| element.load(&at, &mut equations)).map(|()| jacobian)
         };
@@ -185,7 +191,8 @@ pub struct SmallSignal {
 impl SmallSignal {
     /// The response to the sources' AC values, or the unknown for which there is none.
     pub fn solve(&mut self, circuit: &Circuit, frequency: f64) -> Result<std::result::Result<Vec<Complex64>, usize>> {
-        let entry = |(&conductance, &capacitance): (&f64, &f64)| Complex64::new(conductance, TAU * frequency * capacitance);
+        let entry =
+            |(&conductance, &capacitance): (&f64, &f64)| Complex64::new(conductance, TAU * frequency * capacitance);
         let mut matrix: Vec<Complex64> = self.conductances.iter().zip(&self.capacitances).map(entry).collect();
         circuit.elements.iter().try_for_each(|element| element.respond(frequency, &mut matrix))?;
         let mut drive = vec![Complex64::ZERO; circuit.unknowns.len()];

@@ -42,11 +42,42 @@ pub struct Waveform {
 #[derive(Clone)]
 enum Shape {
     /// After the last point, the points from `repeat_from` on recur `repeats` times.
-    Lines { points: Vec<[f64; 2]>, repeat_from: usize, repeats: u64 },
-    Sine { offset: f64, amplitude: f64, frequency: f64, delay: f64, damping: f64, phase: f64, end: f64 },
-    Exponential { low: f64, high: f64, delays: [f64; 2], times: [f64; 2] },
-    FrequencyModulated { offset: f64, amplitude: f64, carrier: f64, index: f64, signal: f64, phases: [f64; 2] },
-    AmplitudeModulated { amplitude: f64, offset: f64, signal: f64, carrier: f64, delay: f64, phases: [f64; 2] },
+    Lines {
+        points: Vec<[f64; 2]>,
+        repeat_from: usize,
+        repeats: u64,
+    },
+    Sine {
+        offset: f64,
+        amplitude: f64,
+        frequency: f64,
+        delay: f64,
+        damping: f64,
+        phase: f64,
+        end: f64,
+    },
+    Exponential {
+        low: f64,
+        high: f64,
+        delays: [f64; 2],
+        times: [f64; 2],
+    },
+    FrequencyModulated {
+        offset: f64,
+        amplitude: f64,
+        carrier: f64,
+        index: f64,
+        signal: f64,
+        phases: [f64; 2],
+    },
+    AmplitudeModulated {
+        amplitude: f64,
+        offset: f64,
+        signal: f64,
+        carrier: f64,
+        delay: f64,
+        phases: [f64; 2],
+    },
 }
 
 impl Waveform {
@@ -70,7 +101,8 @@ impl Waveform {
             "am" => "amplitude offset signal carrier delay carrier_phase signal_phase",
             _ => "offset amplitude frequency delay damping phase cycles",
         };
-        let refuse = |problem: &str| Err(Diagnostic::error(problem).note(format!("write {}({usage})", name.to_uppercase())));
+        let refuse =
+            |problem: &str| Err(Diagnostic::error(problem).note(format!("write {}({usage})", name.to_uppercase())));
         if numbers.len() < 2 || numbers.len() > usage.split(' ').count() {
             return refuse(&format!("{} cannot take {} numbers", name.to_uppercase(), numbers.len()));
         }
@@ -97,11 +129,26 @@ impl Waveform {
                 signal: or(4, slowest),
                 phases,
             },
-            "am" => Shape::AmplitudeModulated { amplitude: first, offset: second, signal: or(2, slowest), carrier: at(3), delay: at(4), phases },
+            "am" => Shape::AmplitudeModulated {
+                amplitude: first,
+                offset: second,
+                signal: or(2, slowest),
+                carrier: at(3),
+                delay: at(4),
+                phases,
+            },
             _ => {
                 let (frequency, delay) = (or(2, slowest), at(3));
                 let end = delay + or(6, f64::INFINITY) / frequency.abs();
-                Shape::Sine { offset: first, amplitude: second, frequency, delay, damping: at(4), phase: phases[0], end }
+                Shape::Sine {
+                    offset: first,
+                    amplitude: second,
+                    frequency,
+                    delay,
+                    damping: at(4),
+                    phase: phases[0],
+                    end,
+                }
             }
         }))
     }
@@ -116,9 +163,11 @@ impl Waveform {
             points.insert(0, [0.0, points[0][1]]);
         }
         let last = points[points.len() - 1][0];
-        let place = |time: f64| points.iter().position(|point| (point[0] - time).abs() <= 1e-12 * time && point[0] < last);
+        let place =
+            |time: f64| points.iter().position(|point| (point[0] - time).abs() <= 1e-12 * time && point[0] < last);
         let Some(repeat_from) = repeat.map_or(Some(0), place) else {
-            return Err(Diagnostic::error("PWL cannot repeat from that time").note("r= must be one of its times, before the last"));
+            return Err(Diagnostic::error("PWL cannot repeat from that time")
+                .note("r= must be one of its times, before the last"));
         };
         points.iter_mut().for_each(|point| point[0] += delay);
         Ok(Self::of(Shape::Lines { points, repeat_from, repeats: if repeat.is_some() { u64::MAX } else { 0 } }))
@@ -130,8 +179,11 @@ impl Waveform {
         match self.shape {
             Shape::Lines { ref points, repeat_from, repeats } => {
                 let point = |number: u64| {
-                    let Some(beyond) = number.checked_sub(points.len() as u64) else { return Some(points[number as usize]) };
-                    let (count, period) = ((points.len() - repeat_from) as u64, points[points.len() - 1][0] - points[repeat_from][0]);
+                    let Some(beyond) = number.checked_sub(points.len() as u64) else {
+                        return Some(points[number as usize]);
+                    };
+                    let (count, period) =
+                        ((points.len() - repeat_from) as u64, points[points.len() - 1][0] - points[repeat_from][0]);
                     let (cycle, [time, value]) = (beyond / count, points[repeat_from + (beyond % count) as usize]);
                     (cycle < repeats).then_some([time + (cycle + 1) as f64 * period, value])
                 };
@@ -166,7 +218,9 @@ impl Waveform {
                 low + (high - low) * (share(0) - share(1))
             }
             Shape::FrequencyModulated { offset, amplitude, carrier, index, signal, phases } => {
-                offset + amplitude * (TAU * carrier * time + phases[0] + index * (TAU * signal * time + phases[1]).sin()).sin()
+                offset
+                    + amplitude
+                        * (TAU * carrier * time + phases[0] + index * (TAU * signal * time + phases[1]).sin()).sin()
             }
             Shape::AmplitudeModulated { amplitude, offset, signal, carrier, delay, phases } if self.piece > 0 => {
                 let angle = TAU * (time - delay);
@@ -191,7 +245,9 @@ impl Waveform {
 
     fn swing(&self) -> f64 {
         match self.shape {
-            Shape::Lines { ref points, .. } => points.iter().take(8).fold(self.value(self.start).abs(), |most, point| point[1].abs().max(most)),
+            Shape::Lines { ref points, .. } => {
+                points.iter().take(8).fold(self.value(self.start).abs(), |most, point| point[1].abs().max(most))
+            }
             Shape::Exponential { low, high, .. } => (high - low).abs(),
             Shape::Sine { amplitude, .. }
             | Shape::FrequencyModulated { amplitude, .. }
@@ -223,7 +279,9 @@ impl Waveform {
     pub fn frequency(&self) -> f64 {
         match self.shape {
             _ if self.is_constant() => 0.0,
-            Shape::Lines { ref points, repeat_from, repeats: 1.. } => 1.0 / (points[points.len() - 1][0] - points[repeat_from][0]),
+            Shape::Lines { ref points, repeat_from, repeats: 1.. } => {
+                1.0 / (points[points.len() - 1][0] - points[repeat_from][0])
+            }
             Shape::Sine { frequency, .. } => frequency.abs(),
             Shape::FrequencyModulated { carrier, index, signal, .. } => carrier.abs() + (index * signal).abs(),
             Shape::AmplitudeModulated { carrier, signal, .. } => carrier.abs() + signal.abs(),
@@ -255,7 +313,8 @@ fn pulse([low, high]: [f64; 2], delay: f64, [rise, width, fall]: [f64; 3], perio
     if period > 0.0 {
         let kept = points.partition_point(|point| point[0] < period * (1.0 - 1e-12));
         let last = points[kept - 1];
-        let on_the_way = |next: &[f64; 2]| last[1] + (next[1] - last[1]) * ((period - last[0]) / (next[0] - last[0])).min(1.0);
+        let on_the_way =
+            |next: &[f64; 2]| last[1] + (next[1] - last[1]) * ((period - last[0]) / (next[0] - last[0])).min(1.0);
         let level = points.get(kept).map_or(last[1], on_the_way);
         points.truncate(kept);
         points.extend([[period, level], [period, low]]);

@@ -229,7 +229,9 @@ fn number(text: &str) -> Result<f64, String> {
     if text.trim_start_matches(|letter: char| !letter.is_alphabetic()).to_lowercase() == "mhz" || text.ends_with('M') {
         return Err("`M` means milli in SPICE; write `Meg` for mega, or `m` for milli".into());
     }
-    crate::expr::number(&text.to_lowercase()).filter(|value| value.is_finite()).ok_or("write a number such as 0.5, 20k or 1Meg".into())
+    crate::expr::number(&text.to_lowercase())
+        .filter(|value| value.is_finite())
+        .ok_or("write a number such as 0.5, 20k or 1Meg".into())
 }
 
 fn frequency(text: &str) -> Result<f64, String> {
@@ -248,10 +250,13 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 }
 
 fn picture(text: &str) -> Result<PathBuf, String> {
-    crate::output::check_image_path(text.as_ref()).map(|()| text.into()).map_err(|_| "end the name in .png or .svg".into())
+    crate::output::check_image_path(text.as_ref())
+        .map(|()| text.into())
+        .map_err(|_| "end the name in .png or .svg".into())
 }
 
 fn definition(text: &str) -> Result<String, String> {
-    let is_known = ["ngbehavior", "filetype", "num_threads", "nomoremode", "noaskquit"].contains(&text.split('=').next().unwrap_or(text));
+    let is_known = ["ngbehavior", "filetype", "num_threads", "nomoremode", "noaskquit"]
+        .contains(&text.split('=').next().unwrap_or(text));
     if is_known { Ok(text.into()) } else { Err("this setting is not supported; use .options in the netlist".into()) }
 }

@@ -40,20 +40,27 @@ pub fn check(arguments: &Check, console: &Console) -> Result<()> {
     console.report_all(&job.warnings);
     let (circuit, diagnosis) = checked?;
     if arguments.json {
-        console.print(&(serde_json::to_string(&report(&circuit, &diagnosis)).map_err(|error| Diagnostic::error(error.to_string()))? + "\n"))?;
+        console.print(
+            &(serde_json::to_string(&report(&circuit, &diagnosis))
+                .map_err(|error| Diagnostic::error(error.to_string()))?
+                + "\n"),
+        )?;
     } else if arguments.dot {
         console.print(&topology::dot(&circuit, &diagnosis))?;
     } else {
         for findings in diagnosis.findings.chunk_by(|a, b| a.kind == b.kind) {
             findings.iter().take(MAX_EXPLAINED).for_each(|finding| console.report(&finding.explain(&circuit)));
             if findings.len() > MAX_EXPLAINED {
-                console.remark(&format!("and {} more of this kind, which --json lists", findings.len() - MAX_EXPLAINED));
+                console
+                    .remark(&format!("and {} more of this kind, which --json lists", findings.len() - MAX_EXPLAINED));
             }
         }
         console.print(&(diagnosis.summary() + "\n"))?;
     }
     let fatal = diagnosis.findings.iter().find(|finding| finding.kind.is_fatal());
-    let outcome = fatal.map_or(Ok(()), |finding| Err(Diagnostic::error(format!("the circuit cannot be simulated: see {}", circuit.labels(&finding.parts)))));
+    let outcome = fatal.map_or(Ok(()), |finding| {
+        Err(Diagnostic::error(format!("the circuit cannot be simulated: see {}", circuit.labels(&finding.parts))))
+    });
     // The process is about to end, and freeing a million parts one by one would only hold it up.
     std::mem::forget((circuit, diagnosis, job));
     outcome

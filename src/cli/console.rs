@@ -22,25 +22,36 @@ pub struct Console {
 /// A reader that has seen enough, such as `head`, is no fault.
 fn tolerate_closed_pipe(written: std::io::Result<()>) -> Result<()> {
     match written {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Diagnostic::error(format!("cannot write the results: {error}"))),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Diagnostic::error(format!("cannot write the results: {error}")))
+        }
         _ => Ok(()),
     }
 }
 
 impl Console {
     pub fn new(has_log: bool) -> Self {
-        Self { output: RefCell::new(BufWriter::new(std::io::stdout())), log: RefCell::new(has_log.then(String::new)), started: Instant::now(), bar: OnceCell::new() }
+        Self {
+            output: RefCell::new(BufWriter::new(std::io::stdout())),
+            log: RefCell::new(has_log.then(String::new)),
+            started: Instant::now(),
+            bar: OnceCell::new(),
+        }
     }
 
     pub fn has_colour(stream: &impl IsTerminal) -> bool {
-        stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+        stream.is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
     }
 
     pub fn print(&self, text: &str) -> Result<()> {
         let mut output = self.output.borrow_mut();
         tolerate_closed_pipe(match (&mut *self.log.borrow_mut(), self.bar.get()) {
             (Some(log), _) => Ok(log.push_str(text)),
-            (None, Some(bar)) if std::io::stdout().is_terminal() => bar.suspend(|| output.write_all(text.as_bytes()).and_then(|()| output.flush())),
+            (None, Some(bar)) if std::io::stdout().is_terminal() => {
+                bar.suspend(|| output.write_all(text.as_bytes()).and_then(|()| output.flush()))
+            }
             (None, _) => output.write_all(text.as_bytes()),
         })
     }
@@ -71,7 +82,10 @@ impl Console {
 
     pub fn progress(&self, share: f64) {
         if self.started.elapsed() > PATIENCE && std::io::stderr().is_terminal() {
-            let style = || ProgressStyle::with_template("{bar:40} {percent:>3} %  about {eta} left").unwrap_or(ProgressStyle::default_bar());
+            let style = || {
+                ProgressStyle::with_template("{bar:40} {percent:>3} %  about {eta} left")
+                    .unwrap_or(ProgressStyle::default_bar())
+            };
             _ = self.output.borrow_mut().flush();
             self.bar.get_or_init(|| ProgressBar::new(10_000).with_style(style())).set_position((1e4 * share) as u64);
         }

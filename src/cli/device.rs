@@ -19,7 +19,11 @@ use crate::report::{Diagnostic, Result, Warnings};
 const NOTABLE: [f64; 2] = [0.02, 0.005];
 
 pub fn run(command: &Device, console: &Console) -> Result<()> {
-    let (Device::Info { file, .. } | Device::Impedance { file, .. } | Device::Verify { file, .. } | Device::Plot { file, .. } | Device::Export { file, .. }) = command;
+    let (Device::Info { file, .. }
+    | Device::Impedance { file, .. }
+    | Device::Verify { file, .. }
+    | Device::Plot { file, .. }
+    | Device::Export { file, .. }) = command;
     let warnings = Warnings::default();
     let outcome = Model::load(&file.path, &file.settings, &warnings).and_then(|model| {
         console.report_all(&warnings);
@@ -30,11 +34,21 @@ pub fn run(command: &Device, console: &Console) -> Result<()> {
     outcome
 }
 
-fn carry_out(command: &Device, file: &DeviceFile, model: &Model, console: &Console, warnings: &Warnings) -> Result<Option<PendingFile>> {
-    let (name, top) = (file.path.file_stem().unwrap_or_default().to_string_lossy(), model.device.settings.max_frequency);
+fn carry_out(
+    command: &Device,
+    file: &DeviceFile,
+    model: &Model,
+    console: &Console,
+    warnings: &Warnings,
+) -> Result<Option<PendingFile>> {
+    let (name, top) =
+        (file.path.file_stem().unwrap_or_default().to_string_lossy(), model.device.settings.max_frequency);
     let check_band = |frequencies: &[f64]| {
         let highest = frequencies.iter().copied().fold(0.0, f64::max);
-        model.band_warning(highest, &format!("{} is asked for", engineering(highest, "Hz"))).into_iter().for_each(|warning| warnings.push(warning));
+        model
+            .band_warning(highest, &format!("{} is asked for", engineering(highest, "Hz")))
+            .into_iter()
+            .for_each(|warning| warnings.push(warning));
     };
     let or_decades = |given: &[f64], decades: i32, per_decade: i32| match given {
         [] => (-decades * per_decade..=0).map(|k| top * 10f64.powf(f64::from(k) / f64::from(per_decade))).collect(),
@@ -46,7 +60,8 @@ fn carry_out(command: &Device, file: &DeviceFile, model: &Model, console: &Conso
         Device::Impedance { frequencies, plot, .. } => {
             check_band(frequencies);
             let swept = or_decades(frequencies, 5, 10);
-            let impedances = swept.par_iter().map(|&frequency| model.impedance(frequency)).collect::<Result<Vec<_>>>()?;
+            let impedances =
+                swept.par_iter().map(|&frequency| model.impedance(frequency)).collect::<Result<Vec<_>>>()?;
             console.print(&impedance_csv(&swept, &impedances))?;
             return plot.as_deref().map(|path| impedance_chart(model, &name, &swept, &impedances, path)).transpose();
         }
@@ -81,19 +96,33 @@ fn impedance_csv(frequencies: &[f64], impedances: &[Mat<Complex64>]) -> String {
 fn measurable(model: &Model, matrix: &Mat<Complex64>) -> Vec<(String, Complex64)> {
     let names: Vec<&String> = model.device.windings.iter().map(|winding| &winding.name).collect();
     let open = names.iter().enumerate().map(|(k, name)| (name.to_string(), matrix[(k, k)]));
-    let shorted = |(k, name)| (format!("{}, {name} shorted", names[0]), matrix[(0, 0)] - matrix[(0, k)] * matrix[(k, 0)] / matrix[(k, k)]);
+    let shorted = |(k, name)| {
+        (format!("{}, {name} shorted", names[0]), matrix[(0, 0)] - matrix[(0, k)] * matrix[(k, 0)] / matrix[(k, k)])
+    };
     open.chain(names.iter().enumerate().skip(1).map(shorted)).collect()
 }
 
-fn impedance_chart(model: &Model, name: &str, frequencies: &[f64], impedances: &[Mat<Complex64>], path: &Path) -> Result<PendingFile> {
-    let mut curves: Vec<(f64, Vec<_>)> = frequencies.iter().zip(impedances).map(|(&frequency, matrix)| (frequency, measurable(model, matrix))).collect();
+fn impedance_chart(
+    model: &Model,
+    name: &str,
+    frequencies: &[f64],
+    impedances: &[Mat<Complex64>],
+    path: &Path,
+) -> Result<PendingFile> {
+    let mut curves: Vec<(f64, Vec<_>)> =
+        frequencies.iter().zip(impedances).map(|(&frequency, matrix)| (frequency, measurable(model, matrix))).collect();
     curves.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut chart = Chart::new(name, "frequency", "Hz");
     chart.logarithmic();
     for (label, unit) in [("resistance", "Ω"), ("inductance", "H")] {
         chart.panel(label, unit).logarithmic();
         for (k, (name, _)) in curves[0].1.iter().enumerate() {
-            chart.line(name, curves.iter().map(|(frequency, z)| (*frequency, if unit == "H" { z[k].1.im / (TAU * frequency) } else { z[k].1.re })));
+            chart.line(
+                name,
+                curves.iter().map(|(frequency, z)| {
+                    (*frequency, if unit == "H" { z[k].1.im / (TAU * frequency) } else { z[k].1.re })
+                }),
+            );
         }
     }
     chart.render(path)
@@ -114,26 +143,47 @@ fn verification(model: &Model, frequencies: &[f64]) -> Result<String> {
                 continue;
             }
         };
-        _ = writeln!(text, "  {:>10} {:>11} {:>11} {:>9} {:>11} {:>11} {:>9}  winding", "frequency", "R", "better R", "off by", "L", "better L", "off by");
+        _ = writeln!(
+            text,
+            "  {:>10} {:>11} {:>11} {:>9} {:>11} {:>11} {:>9}  winding",
+            "frequency", "R", "better R", "off by", "L", "better L", "off by"
+        );
         let mut worst = [0.0; 2];
         for (&frequency, [own, better]) in frequencies.iter().zip(&pairs) {
             for ((name, own), (_, better)) in measurable(model, own).into_iter().zip(measurable(model, better)) {
                 _ = write!(text, "  {:>10}", engineering(frequency, "Hz"));
-                let columns = [(own.re, better.re, "Ω"), (own.im / (TAU * frequency), better.im / (TAU * frequency), "H")];
+                let columns =
+                    [(own.re, better.re, "Ω"), (own.im / (TAU * frequency), better.im / (TAU * frequency), "H")];
                 for ((own, better, unit), worst) in columns.into_iter().zip(&mut worst) {
                     *worst = f64::max(*worst, (own / better - 1.0).abs());
-                    _ = write!(text, " {:>11} {:>11} {:>+7.2} %", engineering(own, unit), engineering(better, unit), 100.0 * (own / better - 1.0));
+                    _ = write!(
+                        text,
+                        " {:>11} {:>11} {:>+7.2} %",
+                        engineering(own, unit),
+                        engineering(better, unit),
+                        100.0 * (own / better - 1.0)
+                    );
                 }
                 _ = writeln!(text, "  {name}");
             }
         }
         text.push('\n');
         if worst[0] > NOTABLE[0] || worst[1] > NOTABLE[1] {
-            advice.push(format!("{}: R is off by up to {:.1} % and L by {:.1} %, so {}", comparison.what, 100.0 * worst[0], 100.0 * worst[1], comparison.remedy));
+            advice.push(format!(
+                "{}: R is off by up to {:.1} % and L by {:.1} %, so {}",
+                comparison.what,
+                100.0 * worst[0],
+                100.0 * worst[1],
+                comparison.remedy
+            ));
         }
     }
     if advice.is_empty() {
-        advice.push(format!("nothing to change: each comparison is within {} % in R and {} % in L", 100.0 * NOTABLE[0], 100.0 * NOTABLE[1]));
+        advice.push(format!(
+            "nothing to change: each comparison is within {} % in R and {} % in L",
+            100.0 * NOTABLE[0],
+            100.0 * NOTABLE[1]
+        ));
     }
     Ok(text + &advice.join("\n") + "\n")
 }
@@ -141,13 +191,19 @@ fn verification(model: &Model, frequencies: &[f64]) -> Result<String> {
 fn plot(model: &Model, name: &str, frequency: Option<f64>, given: &[f64], path: &Path) -> Result<PendingFile> {
     let count = model.device.windings.len();
     if given.len() > count {
-        return Err(Diagnostic::error(format!("{} currents are given, but the device has {count} windings", given.len())).note("give one for each"));
+        return Err(Diagnostic::error(format!(
+            "{} currents are given, but the device has {count} windings",
+            given.len()
+        ))
+        .note("give one for each"));
     }
     if frequency.is_none() && given.is_empty() {
         return output::plot_device(&PlaneView::new(model), &format!("{name}: {} nodes", model.nodes()), path);
     }
     let currents: Vec<f64> = (0..count).map(|k| given.get(k).copied().unwrap_or(f64::from(k == 0))).collect();
     let amperes = currents.iter().map(|&current| engineering(current, "A")).collect::<Vec<_>>().join(", ");
-    let title = frequency.map_or(format!("{name} with {amperes} DC"), |frequency| format!("{name} with {amperes} RMS at {}", engineering(frequency, "Hz")));
+    let title = frequency.map_or(format!("{name} with {amperes} DC"), |frequency| {
+        format!("{name} with {amperes} RMS at {}", engineering(frequency, "Hz"))
+    });
     output::plot_device(&PlaneView::new(model).with_field(frequency.unwrap_or(0.0), &currents)?, &title, path)
 }

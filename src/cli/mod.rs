@@ -47,7 +47,9 @@ pub fn command_line() -> ExitCode {
 
 fn plot(arguments: &arguments::Plot) -> Result<()> {
     let path = &arguments.result;
-    let file = std::fs::File::open(path).map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", path.display())).note("check the file's name and folder"))?;
+    let file = std::fs::File::open(path).map_err(|error| {
+        Diagnostic::error(format!("cannot read {}: {error}", path.display())).note("check the file's name and folder")
+    })?;
     let mut plot = Box::new(WaveformPlot::new(&arguments.output, &arguments.signals, arguments.window.range()));
     output::read_raw(&mut std::io::BufReader::new(file), &path.to_string_lossy(), &mut *plot)?;
     commit(plot.finish()?, std::slice::from_ref(path))
@@ -58,7 +60,8 @@ fn commit(mut files: Vec<output::PendingFile>, inputs: &[PathBuf]) -> Result<()>
     for place in 0..files.len() {
         output::check_not_input(&files[place].path, inputs)?;
         if files[..place].iter().any(|earlier| earlier.path == files[place].path && !earlier.path.starts_with("/dev")) {
-            return Err(Diagnostic::error(format!("two outputs are named {}", files[place].path.display())).note("give each its own name"));
+            return Err(Diagnostic::error(format!("two outputs are named {}", files[place].path.display()))
+                .note("give each its own name"));
         }
         files[place].flush()?;
     }

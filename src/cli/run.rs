@@ -78,13 +78,17 @@ pub fn run(arguments: &Run, console: &Console) -> (Result<()>, Vec<PathBuf>) {
 }
 
 fn open_outputs(job: &Job, arguments: &Run) -> Result<Vec<Box<dyn Output>>> {
-    for path in [&arguments.output, &arguments.plot, &arguments.table.table, &arguments.table.table_plot].into_iter().flatten() {
+    for path in
+        [&arguments.output, &arguments.plot, &arguments.table.table, &arguments.table.table_plot].into_iter().flatten()
+    {
         output::check_not_input(path, &inputs(job))?;
         PendingFile::create(path)?;
     }
     let mut files: Vec<Box<dyn Output>> = Vec::new();
     match &arguments.output {
-        Some(path) if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) => files.push(Box::new(CsvWriter::new(path))),
+        Some(path) if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) => {
+            files.push(Box::new(CsvWriter::new(path)))
+        }
         Some(path) => files.push(Box::new(RawWriter::create(path)?)),
         None => {}
     }
@@ -95,7 +99,10 @@ fn open_outputs(job: &Job, arguments: &Run) -> Result<Vec<Box<dyn Output>>> {
 }
 
 fn open_store(job: &Job, sweep: &Sweep, arguments: &Run) -> Result<Option<Store>> {
-    let Some(folder) = arguments.keep.clone().or(arguments.shard.map(|_| arguments.netlist.with_extension("points"))) else { return Ok(None) };
+    let Some(folder) = arguments.keep.clone().or(arguments.shard.map(|_| arguments.netlist.with_extension("points")))
+    else {
+        return Ok(None);
+    };
     // Building the first point that can be built shows which files the sweep reads.
     _ = (0..sweep.point_count()).any(|number| job.check(&sweep.point(number)).is_ok());
     let (files, overrides) = (job.resources.files(), format!("{:?}", arguments.parameters));
@@ -105,17 +112,27 @@ fn open_store(job: &Job, sweep: &Sweep, arguments: &Run) -> Result<Option<Store>
 
 fn run_job(job: &Job, arguments: &Run, console: &Console) -> Result<()> {
     let sweep = Sweep::new(job)?;
-    let mut outputs = Outputs { console, warnings: &job.warnings, files: open_outputs(job, arguments)?, has_rows: false, is_broken: false };
+    let mut outputs = Outputs {
+        console,
+        warnings: &job.warnings,
+        files: open_outputs(job, arguments)?,
+        has_rows: false,
+        is_broken: false,
+    };
     let (store, (own, shards)) = (open_store(job, &sweep, arguments)?, arguments.shard.unwrap_or((1, 1)));
     let kept = |number: &usize| store.as_ref().and_then(|store| store.kept.get(&(number + 1))).cloned();
     let share = (own - 1..sweep.point_count()).step_by(shards);
-    let (mut rows, numbers): (Vec<Row>, Vec<usize>) = (share.clone().filter_map(|number| kept(&number)).collect(), share.filter(|number| kept(number).is_none()).collect());
+    let (mut rows, numbers): (Vec<Row>, Vec<usize>) = (
+        share.clone().filter_map(|number| kept(&number)).collect(),
+        share.filter(|number| kept(number).is_none()).collect(),
+    );
     if !rows.is_empty() {
         console.remark(&format!("{} points are kept from an earlier run, and {} remain", rows.len(), numbers.len()));
     }
     let (total, mut effort, mut worst) = (rows.len() + numbers.len(), Effort::default(), Severity::Error);
     let outcome = sweep.run(job, &numbers, &mut outputs, |outputs, number, outcome| {
-        let settings: Vec<(String, f64)> = sweep.point(number).iter().map(|(target, value)| (target.name().into(), *value)).collect();
+        let settings: Vec<(String, f64)> =
+            sweep.point(number).iter().map(|(target, value)| (target.name().into(), *value)).collect();
         let mut row = Row { point: number + 1, settings, measurements: Vec::new(), failure: None };
         console.report_all(&job.warnings);
         match outcome {
@@ -136,7 +153,11 @@ fn run_job(job: &Job, arguments: &Run, console: &Console) -> Result<()> {
         outputs.progress(rows.len() as f64 / total as f64);
         Ok(())
     });
-    let outcome = outcome.and(if rows.len() < total { Err(Diagnostic::new(Severity::GaveUp, "the run was interrupted")) } else { Ok(()) });
+    let outcome = outcome.and(if rows.len() < total {
+        Err(Diagnostic::new(Severity::GaveUp, "the run was interrupted"))
+    } else {
+        Ok(())
+    });
     rows.sort_by_key(|row| row.point);
     let failed = rows.iter().filter(|row| row.failure.is_some()).count();
     let table = Table { title: job.deck.title.clone(), rows };
@@ -148,9 +169,17 @@ fn run_job(job: &Job, arguments: &Run, console: &Console) -> Result<()> {
     }
     let mut files = table_files(&table, &arguments.table)?;
     // A plot that cannot be drawn is no reason to lose the data.
-    let finished = outputs.files.into_iter().filter(|_| failed < total).try_for_each(|output| output.finish().map(|more| files.extend(more)));
+    let finished = outputs
+        .files
+        .into_iter()
+        .filter(|_| failed < total)
+        .try_for_each(|output| output.finish().map(|more| files.extend(more)));
     commit(files, &inputs(job)).and(finished)?;
-    if failed > 0 { Err(Diagnostic::new(worst, format!("{failed} of {total} points failed")).note("the others have their results")) } else { Ok(()) }
+    if failed > 0 {
+        Err(Diagnostic::new(worst, format!("{failed} of {total} points failed")).note("the others have their results"))
+    } else {
+        Ok(())
+    }
 }
 
 fn measurement_line(measurement: &Measurement) -> String {
@@ -161,10 +190,15 @@ fn measurement_line(measurement: &Measurement) -> String {
 fn keep_partial(error: Diagnostic, outputs: Outputs, table: &Table, paths: &TableFiles, job: &Job) -> Diagnostic {
     let usable = outputs.files.into_iter().filter(|_| outputs.has_rows && !outputs.is_broken);
     let tables = table_files(table, paths).into_iter().filter(|_| !table.rows.is_empty());
-    let mut files: Vec<PendingFile> = usable.filter_map(|output| output.finish().ok()).chain(tables).flatten().collect();
+    let mut files: Vec<PendingFile> =
+        usable.filter_map(|output| output.finish().ok()).chain(tables).flatten().collect();
     files.iter_mut().for_each(PendingFile::mark_partial);
     let names = crate::report::list(files.iter().map(|file| file.path.display()));
-    if !names.is_empty() && commit(files, &inputs(job)).is_ok() { error.note(format!("the results so far are in {names}")) } else { error }
+    if !names.is_empty() && commit(files, &inputs(job)).is_ok() {
+        error.note(format!("the results so far are in {names}"))
+    } else {
+        error
+    }
 }
 
 fn table_files(table: &Table, paths: &TableFiles) -> Result<Vec<PendingFile>> {
@@ -174,13 +208,17 @@ fn table_files(table: &Table, paths: &TableFiles) -> Result<Vec<PendingFile>> {
 
 fn statistics(Effort { steps, rejected_steps, iterations, factorizations }: Effort) -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    let peak =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
     let memory = peak.map_or(String::new(), |kilobytes| format!(" peak_mb={:.1}", kilobytes / 1024.0));
-    format!("stats: steps={steps} rejected={rejected_steps} iterations={iterations} factorizations={factorizations}{memory}")
+    format!(
+        "stats: steps={steps} rejected={rejected_steps} iterations={iterations} factorizations={factorizations}{memory}"
+    )
 }
 
 pub fn batch(batch: Batch, console: &Console) -> Result<()> {
-    let (outcome, inputs) = run(&Run { netlist: batch.netlist.unwrap_or_default(), output: batch.raw, ..Run::default() }, console);
+    let (outcome, inputs) =
+        run(&Run { netlist: batch.netlist.unwrap_or_default(), output: batch.raw, ..Run::default() }, console);
     let Some(path) = batch.log else { return outcome };
     if let Err(error) = &outcome {
         console.report(error);
@@ -197,7 +235,9 @@ pub fn merge(folders: &[PathBuf], paths: &TableFiles, console: &Console) -> Resu
     }
     match table.rows.iter().filter(|row| row.failure.is_some()).count() {
         0 => {}
-        failed => console.report(&Diagnostic::warning(format!("{failed} points failed")).note("the status column says why")),
+        failed => {
+            console.report(&Diagnostic::warning(format!("{failed} points failed")).note("the status column says why"))
+        }
     }
     Ok(())
 }

@@ -28,7 +28,13 @@ fn decades(model: &Model) -> Result<Vec<Decade>> {
         for (winding, losses) in losses.into_iter().enumerate() {
             let (own, total) = (impedance[(winding, winding)], losses.iter().sum::<f64>());
             let shares = losses.iter().map(|loss| loss / total).collect();
-            decades.push(Decade { frequency, winding, resistance: own.re, inductance: own.im / (TAU * frequency), shares });
+            decades.push(Decade {
+                frequency,
+                winding,
+                resistance: own.re,
+                inductance: own.im / (TAU * frequency),
+                shares,
+            });
         }
     }
     decades.sort_by_key(|decade| decade.winding);
@@ -82,28 +88,65 @@ pub fn text(model: &Model, name: &str) -> Result<String> {
     let (inductance, parts) = (model.dc_inductance()?, model.parts());
     let names = &parts[..model.device.windings.len()];
     let width = parts.iter().map(|part| part.chars().count()).fold(11, usize::max);
-    let cells = |cells: &mut dyn Iterator<Item = String>| cells.map(|cell| format!(" {cell:>width$}")).collect::<String>();
+    let cells =
+        |cells: &mut dyn Iterator<Item = String>| cells.map(|cell| format!(" {cell:>width$}")).collect::<String>();
     let top = engineering(model.device.settings.max_frequency, "Hz");
-    let mut text = format!("{name}: {}, modelled from DC to {top}\n{} nodes, {} unknowns", model.class, model.nodes(), model.unknowns());
+    let mut text = format!(
+        "{name}: {}, modelled from DC to {top}\n{} nodes, {} unknowns",
+        model.class,
+        model.nodes(),
+        model.unknowns()
+    );
     if let Some(reduced) = &model.reduced {
-        _ = write!(text, ", reduced to {} modes within about {:.2} %", reduced.network.times.len(), 100.0 * reduced.error);
+        _ = write!(
+            text,
+            ", reduced to {} modes within about {:.2} %",
+            reduced.network.times.len(),
+            100.0 * reduced.error
+        );
     }
-    _ = writeln!(text, "\n\nAt DC\n {:width$}{}", "", cells(&mut ["resistance".into()].into_iter().chain(names.iter().map(|name| format!("L to {name}")))));
+    _ = writeln!(
+        text,
+        "\n\nAt DC\n {:width$}{}",
+        "",
+        cells(&mut ["resistance".into()].into_iter().chain(names.iter().map(|name| format!("L to {name}"))))
+    );
     for (a, name) in names.iter().enumerate() {
         let henries = (0..names.len()).map(|b| engineering(inductance[(a, b)], "H"));
-        _ = writeln!(text, " {name:width$}{}", cells(&mut [engineering(model.dc_resistance()[a], "Ω")].into_iter().chain(henries)));
+        _ = writeln!(
+            text,
+            " {name:width$}{}",
+            cells(&mut [engineering(model.dc_resistance()[a], "Ω")].into_iter().chain(henries))
+        );
     }
     for (a, b) in (0..names.len()).flat_map(|a| (a + 1..names.len()).map(move |b| (a, b))) {
         let (factor, leakage) = (coupling(&inductance, a, b), engineering(leakage(&inductance, a, b), "H"));
         _ = writeln!(text, " {0} and {1}: coupling {factor:.6}, leakage {leakage} seen from {0}", names[a], names[b]);
     }
     for decades in decades(model)?.chunk_by(|a, b| a.winding == b.winding) {
-        let (winding, headings) = (decades[0].winding, ["frequency", "resistance", "R_ac/R_dc", "inductance"].map(String::from));
-        _ = writeln!(text, "\nDriving {} alone, and where its loss goes\n{}", names[winding], cells(&mut headings.into_iter().chain(parts.iter().cloned())));
+        let (winding, headings) =
+            (decades[0].winding, ["frequency", "resistance", "R_ac/R_dc", "inductance"].map(String::from));
+        _ = writeln!(
+            text,
+            "\nDriving {} alone, and where its loss goes\n{}",
+            names[winding],
+            cells(&mut headings.into_iter().chain(parts.iter().cloned()))
+        );
         for decade in decades {
             let ratio = format!("{:.3}", decade.resistance / model.dc_resistance()[winding]);
-            let values = [engineering(decade.frequency, "Hz"), engineering(decade.resistance, "Ω"), ratio, engineering(decade.inductance, "H")];
-            _ = writeln!(text, "{}", cells(&mut values.into_iter().chain(decade.shares.iter().map(|share| format!("{:.1} %", 100.0 * share)))));
+            let values = [
+                engineering(decade.frequency, "Hz"),
+                engineering(decade.resistance, "Ω"),
+                ratio,
+                engineering(decade.inductance, "H"),
+            ];
+            _ = writeln!(
+                text,
+                "{}",
+                cells(
+                    &mut values.into_iter().chain(decade.shares.iter().map(|share| format!("{:.1} %", 100.0 * share)))
+                )
+            );
         }
     }
     Ok(text)

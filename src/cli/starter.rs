@@ -10,10 +10,19 @@ const NETLIST: &str = include_str!("../../netlists/starter.cir");
 const DEVICE: &str = include_str!("../../devices/pot_core_choke.toml");
 
 pub fn write(name: &Path, console: &Console) -> Result<()> {
-    let stem = if name.extension().is_some_and(|known| known == "cir" || known == "toml") { name.with_extension("") } else { name.into() };
+    let stem = if name.extension().is_some_and(|known| known == "cir" || known == "toml") {
+        name.with_extension("")
+    } else {
+        name.into()
+    };
     let [netlist, device] = ["cir", "toml"].map(|extension| stem.with_added_extension(extension));
-    let Some(device_name) = device.file_name().and_then(|name| name.to_str()).filter(|name| !name.contains(['"', '\n', '\\']) && !stem.is_dir()) else {
-        return Err(Diagnostic::error(format!("{} cannot name the two files", name.display())).note("give a plain name, such as `choke`"));
+    let Some(device_name) = device
+        .file_name()
+        .and_then(|name| name.to_str())
+        .filter(|name| !name.contains(['"', '\n', '\\']) && !stem.is_dir())
+    else {
+        return Err(Diagnostic::error(format!("{} cannot name the two files", name.display()))
+            .note("give a plain name, such as `choke`"));
     };
     if let Some(taken) = [&netlist, &device].into_iter().find(|path| path.symlink_metadata().is_ok()) {
         return Err(Diagnostic::error(format!("{} exists already", taken.display())).note("choose another name"));

@@ -12,8 +12,13 @@ pub fn two_columns(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
         let span = Span::new(file, start..start + line.trim_end().len());
         start += line.len();
         let line = line.trim();
-        let separator = if line.contains("\",\"") { "\",\"" } else { [";", "\t", ", ", " ", ","].into_iter().find(|mark| line.contains(mark)).unwrap_or(",") };
-        let cells = line.split(separator).map(|cell| cell.trim_matches([' ', '"', ','])).filter(|cell| !cell.is_empty());
+        let separator = if line.contains("\",\"") {
+            "\",\""
+        } else {
+            [";", "\t", ", ", " ", ","].into_iter().find(|mark| line.contains(mark)).unwrap_or(",")
+        };
+        let cells =
+            line.split(separator).map(|cell| cell.trim_matches([' ', '"', ','])).filter(|cell| !cell.is_empty());
         // Where commas do not separate the columns, they are decimal commas.
         let numbers: Vec<Option<f64>> = cells.map(|cell| number(&cell.replace(',', "."))).collect();
         match numbers[..] {
@@ -21,7 +26,11 @@ pub fn two_columns(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
             [] => {}
             _ if line.starts_with(['#', '*', ';']) => {}
             [None, ..] if rows.is_empty() => {}
-            _ => return Err(span.error("this line is not two numbers").note("give two columns, with any heading at the top")),
+            _ => {
+                return Err(span
+                    .error("this line is not two numbers")
+                    .note("give two columns, with any heading at the top"));
+            }
         }
     }
     match rows.is_empty() {

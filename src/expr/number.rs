@@ -51,7 +51,9 @@ pub fn literal(input: &str) -> IResult<&str, Literal<'_>> {
     let power = power.map_or(0, |power| power.parse::<i32>().unwrap_or(9999).clamp(-9999, 9999)) + decades;
     let value = match (fraction, power) {
         ("", 0) => digits.parse(),
-        ("", -22..0) if digits.len() < 16 && !digits.contains('.') => digits.parse().map(|whole: f64| whole / 10f64.powi(-power)),
+        ("", -22..0) if digits.len() < 16 && !digits.contains('.') => {
+            digits.parse().map(|whole: f64| whole / 10f64.powi(-power))
+        }
         ("", _) => format!("{digits}e{power}").parse(),
         _ => format!("{digits}.{fraction}e{power}").parse::<f64>(),
     };

@@ -165,8 +165,14 @@ impl FullModel {
     pub fn eddy_losses(&self, omega: f64) -> Result<Vec<Vec<f64>>> {
         let (field, mut losses) = (self.field(omega)?, vec![vec![0.0; self.parts]; self.resistance.len()]);
         for (damping, part) in self.dampings.iter().flat_map(|damping| field.iter().map(move |part| (damping, part))) {
-            let (squares, weight) = (part.transpose() * damping.operator.apply(part), omega * response(&damping.terms, Complex64::new(0.0, omega)).im);
-            losses.iter_mut().enumerate().for_each(|(winding, losses)| losses[damping.part] += weight * squares[(winding, winding)]);
+            let (squares, weight) = (
+                part.transpose() * damping.operator.apply(part),
+                omega * response(&damping.terms, Complex64::new(0.0, omega)).im,
+            );
+            losses
+                .iter_mut()
+                .enumerate()
+                .for_each(|(winding, losses)| losses[damping.part] += weight * squares[(winding, winding)]);
         }
         Ok(losses)
     }

@@ -108,7 +108,10 @@ impl Model {
 
     /// The real and imaginary parts of the field's coefficients, with these currents in phase.
     pub(super) fn field(&self, frequency: f64, currents: &[f64]) -> Result<[Mat<f64>; 2]> {
-        Ok(self.full.field(TAU * frequency)?.map(|unit| unit * Mat::from_fn(currents.len(), 1, |winding, _| currents[winding])))
+        Ok(self
+            .full
+            .field(TAU * frequency)?
+            .map(|unit| unit * Mat::from_fn(currents.len(), 1, |winding, _| currents[winding])))
     }
 
     /// For each winding with 1 A RMS in it alone, the loss in each part.
@@ -118,7 +121,10 @@ impl Model {
             Some(reduced) => reduced.eddy_losses(omega),
             None => self.full.eddy_losses(omega)?,
         };
-        self.dc_resistance().iter().enumerate().for_each(|(winding, resistance)| losses[winding][winding] += resistance);
+        self.dc_resistance()
+            .iter()
+            .enumerate()
+            .for_each(|(winding, resistance)| losses[winding][winding] += resistance);
         Ok(losses)
     }
 

@@ -3,9 +3,9 @@
 use faer::Mat;
 use num_complex::Complex64;
 
+use super::Model;
 use super::device::{Device, Kind, Settings};
 use super::layout::homogenized_foils;
-use super::Model;
 use crate::report::{Result, Warnings};
 
 /// One approximation: the impedances with it and without it, at each frequency.
@@ -17,10 +17,18 @@ pub struct Comparison {
 
 pub fn verify(model: &Model, frequencies: &[f64]) -> Result<Vec<Comparison>> {
     let (device, settings) = (&model.device, &model.device.settings);
-    let sweep = |model: &Model| frequencies.iter().map(|&frequency| model.impedance(frequency)).collect::<Result<Vec<_>>>();
-    let variant = |settings: Settings| sweep(&Model::new(Device { settings: Settings { is_reduced: false, ..settings }, ..device.clone() }, &Warnings::default())?);
+    let sweep =
+        |model: &Model| frequencies.iter().map(|&frequency| model.impedance(frequency)).collect::<Result<Vec<_>>>();
+    let variant = |settings: Settings| {
+        sweep(&Model::new(
+            Device { settings: Settings { is_reduced: false, ..settings }, ..device.clone() },
+            &Warnings::default(),
+        )?)
+    };
     let full = variant(settings.clone())?;
-    let against_full = |better: Result<Vec<Mat<Complex64>>>| better.map(|better| full.iter().cloned().zip(better).map(Into::into).collect());
+    let against_full = |better: Result<Vec<Mat<Complex64>>>| {
+        better.map(|better| full.iter().cloned().zip(better).map(Into::into).collect())
+    };
     let mut comparisons = Vec::new();
 
     let is_homogenized = |(_, section): (usize, &super::device::Section)| {
@@ -31,12 +39,28 @@ pub fn verify(model: &Model, frequencies: &[f64]) -> Result<Vec<Comparison>> {
         let impedances = against_full(variant(Settings { resolves_foils: true, ..settings.clone() }));
         comparisons.push(Comparison { what: "homogenized foils against resolved ones", remedy, impedances });
     }
-    let finer = Settings { mesh_size: settings.mesh_size.map(|size| size / 2.0), mesh_refinement: 2.0 * settings.mesh_refinement, ..settings.clone() };
-    let remedy = if settings.mesh_size.is_some() { "halve mesh_size, or leave it out".into() } else { format!("set mesh_refinement={}", finer.mesh_refinement) };
-    comparisons.push(Comparison { what: "this mesh against one twice as fine", remedy, impedances: against_full(variant(finer)) });
+    let finer = Settings {
+        mesh_size: settings.mesh_size.map(|size| size / 2.0),
+        mesh_refinement: 2.0 * settings.mesh_refinement,
+        ..settings.clone()
+    };
+    let remedy = if settings.mesh_size.is_some() {
+        "halve mesh_size, or leave it out".into()
+    } else {
+        format!("set mesh_refinement={}", finer.mesh_refinement)
+    };
+    comparisons.push(Comparison {
+        what: "this mesh against one twice as fine",
+        remedy,
+        impedances: against_full(variant(finer)),
+    });
     if model.reduced.is_some() {
         let impedances = Ok(sweep(model)?.into_iter().zip(full).map(Into::into).collect());
-        comparisons.push(Comparison { what: "the reduced model against the full one", remedy: "raise max_frequency, or set reduction=none".into(), impedances });
+        comparisons.push(Comparison {
+            what: "the reduced model against the full one",
+            remedy: "raise max_frequency, or set reduction=none".into(),
+            impedances,
+        });
     }
     Ok(comparisons)
 }

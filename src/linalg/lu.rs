@@ -9,8 +9,8 @@ use num_complex::Complex64;
 
 use super::ordering::{Columns, NONE, match_rows, order_columns};
 
-/// The preferred pivot is kept if it is at least this share of the largest candidate.
-const PIVOT_THRESHOLD: f64 = 1e-3;
+/// The preferred pivot is kept if it is at least this share of the largest candidate: off the diagonal, and on it.
+const PIVOT_THRESHOLDS: [f64; 2] = [0.3, 1e-3];
 /// Old pivots are given up when a multiplier, in scaled rows, passes this.
 const MAX_MULTIPLIER: f64 = 1e6;
 /// Past this, a flat list of updates no longer fits the cache, and looping by columns is faster.
@@ -195,7 +195,9 @@ impl<T: Scalar> SparseLu<T> {
                 largest.filter(|&row| weight(row) > 1e-290 && weight(row).is_finite()).ok_or(Singular { column })?;
             let preferred = self.preferred_rows[column];
             let is_available = self.step_of_row[preferred] == NONE && search.seen_in[preferred] == column;
-            let chosen = if is_available && weight(preferred) >= PIVOT_THRESHOLD * weight(largest) {
+            let chosen = if is_available
+                && weight(preferred) >= PIVOT_THRESHOLDS[usize::from(preferred == column)] * weight(largest)
+            {
                 preferred
             } else {
                 largest

@@ -34,7 +34,8 @@ impl Card {
     /// The first word: an element's name, or a command with its dot.
     pub fn head(&self) -> &str {
         let text = self.text();
-        &text[..text.bytes().position(|byte| byte.is_ascii_whitespace() || b"(,=".contains(&byte)).unwrap_or(text.len())]
+        &text
+            [..text.bytes().position(|byte| byte.is_ascii_whitespace() || b"(,=".contains(&byte)).unwrap_or(text.len())]
     }
 }
 
@@ -60,7 +61,8 @@ pub fn split(file: &Arc<SourceFile>, start: usize) -> Result<Vec<Card>> {
                 last.end = range.end;
             }
             None if has_plus => {
-                let error = Span::new(file, range.start as usize..range.end as usize).error("this line continues nothing");
+                let error =
+                    Span::new(file, range.start as usize..range.end as usize).error("this line continues nothing");
                 return Err(error.note("the first line of a netlist is its title; add one above"));
             }
             _ => ranges.push(range),

@@ -44,12 +44,23 @@ impl Deck {
         let first_line = file.text.lines().next().unwrap_or_default();
         let span = Span::new(file, 0..first_line.len());
         if looks_like_a_card(first_line) {
-            warnings.push(span.warning("the first line is the title, and is not simulated").note("put a title or a `*` line above it"));
+            warnings.push(
+                span.warning("the first line is the title, and is not simulated")
+                    .note("put a title or a `*` line above it"),
+            );
         }
         let Includer { cards, files, .. } = Includer::read(file, first_line.len(), warnings)?;
         let title = if first_line.to_ascii_lowercase().starts_with(".title") { &first_line[6..] } else { first_line };
         let title = title.trim_start_matches(['*', ' ']).trim_end().into();
-        let mut deck = Self { title, span, files, commands: Vec::new(), control: Vec::new(), top: Arc::default(), globals: FxHashSet::default() };
+        let mut deck = Self {
+            title,
+            span,
+            files,
+            commands: Vec::new(),
+            control: Vec::new(),
+            top: Arc::default(),
+            globals: FxHashSet::default(),
+        };
         let mut top = Block::default();
         deck.fill(&mut top, &mut cards.into_iter(), 0, warnings)?;
         deck.top = Arc::new(top);
@@ -60,7 +71,13 @@ impl Deck {
         self.top.parameters.keys()
     }
 
-    fn fill(&mut self, block: &mut Block, cards: &mut std::vec::IntoIter<Card>, depth: usize, warnings: &Warnings) -> Result<()> {
+    fn fill(
+        &mut self,
+        block: &mut Block,
+        cards: &mut std::vec::IntoIter<Card>,
+        depth: usize,
+        warnings: &Warnings,
+    ) -> Result<()> {
         let mut conditions = 0;
         while let Some(card) = cards.next() {
             if !card.text().starts_with('.') {
@@ -73,17 +90,27 @@ impl Deck {
                     conditions += i32::from(card.head() == ".if") - i32::from(card.head() == ".endif");
                     block.body.push(card);
                 }
-                _ if conditions > 0 => return Err(card.span().error("only elements can stand inside .if").note("move this line outside")),
+                _ if conditions > 0 => {
+                    return Err(card.span().error("only elements can stand inside .if").note("move this line outside"));
+                }
                 ".param" | ".params" | ".csparam" | ".global_param" | ".func" => block.define(&mut fields)?,
                 ".model" => {
                     let name = fields.require("the model's name")?.text.to_owned();
                     match block.models.get(&name) {
-                        Some(first) => report_repeat(first, &card, first.text().split_whitespace().eq(card.text().split_whitespace()), warnings),
+                        Some(first) => report_repeat(
+                            first,
+                            &card,
+                            first.text().split_whitespace().eq(card.text().split_whitespace()),
+                            warnings,
+                        ),
                         None => drop(block.models.insert(name, card)),
                     }
                 }
                 ".subckt" if depth >= MAX_NESTED_DEFINITIONS => {
-                    return Err(card.span().error(format!("subcircuits are defined more than {MAX_NESTED_DEFINITIONS} deep")).note("look for a missing .ends"));
+                    return Err(card
+                        .span()
+                        .error(format!("subcircuits are defined more than {MAX_NESTED_DEFINITIONS} deep"))
+                        .note("look for a missing .ends"));
                 }
                 ".subckt" => {
                     let mut inner = Block::from_header(&card, &mut fields)?;
@@ -104,7 +131,9 @@ impl Deck {
                 _ => self.commands.push(card),
             }
         }
-        block.header.as_ref().map_or(Ok(()), |header| Err(header.span().error("this subcircuit never ends").note("add .ends after its last line")))
+        block.header.as_ref().map_or(Ok(()), |header| {
+            Err(header.span().error("this subcircuit never ends").note("add .ends after its last line"))
+        })
     }
 }
 
@@ -123,12 +152,16 @@ impl Block {
                 let error = fields.span_of(name).error(format!("`{}` cannot be a parameter's name", name.text));
                 return Err(error.note("write `name=value`, with a point in decimals and braces around an expression"));
             }
-            let arguments = fields.take('(').then(|| std::iter::from_fn(|| fields.word()).map(|word: Word| word.text.to_owned()).collect());
+            let arguments = fields
+                .take('(')
+                .then(|| std::iter::from_fn(|| fields.word()).map(|word: Word| word.text.to_owned()).collect());
             fields.take(')');
             fields.take('=');
             let (body, span) = fields.expression()?;
             match arguments {
-                Some(parameters) => drop(self.functions.insert(name.text.into(), Arc::new(Function { parameters, body }))),
+                Some(parameters) => {
+                    drop(self.functions.insert(name.text.into(), Arc::new(Function { parameters, body })))
+                }
                 None => drop(self.parameters.insert(name.text.into(), (body, span))),
             }
         }
@@ -146,10 +179,15 @@ fn report_repeat(first: &Card, second: &Card, is_same: bool, warnings: &Warnings
 fn looks_like_a_card(line: &str) -> bool {
     let line = line.to_ascii_lowercase();
     match line.split_whitespace().collect::<Vec<_>>()[..] {
-        [command, ..] if command.starts_with('.') => command != ".title" && command[1..].chars().all(char::is_alphabetic),
+        [command, ..] if command.starts_with('.') => {
+            command != ".title" && command[1..].chars().all(char::is_alphabetic)
+        }
         [name, _, _, value, ..] => {
-            let is_value = expr::number(value).is_some() || ["dc", "ac", "sin(", "pulse(", "pwl(", "{"].iter().any(|start| value.starts_with(start));
-            is_value && name.starts_with(['r', 'l', 'c', 'v', 'i']) && (name.len() <= 5 || name.ends_with(|last: char| last.is_ascii_digit()))
+            let is_value = expr::number(value).is_some()
+                || ["dc", "ac", "sin(", "pulse(", "pwl(", "{"].iter().any(|start| value.starts_with(start));
+            is_value
+                && name.starts_with(['r', 'l', 'c', 'v', 'i'])
+                && (name.len() <= 5 || name.ends_with(|last: char| last.is_ascii_digit()))
         }
         _ => false,
     }

@@ -123,7 +123,8 @@ impl<'a> Fields<'a> {
     /// How many words are left, each with its brackets.
     pub fn words_left(&self) -> usize {
         let mut ahead = self.clone();
-        std::iter::from_fn(|| if ahead.take('=') || ahead.take(')') { Some(()) } else { ahead.term().map(drop) }).count()
+        std::iter::from_fn(|| if ahead.take('=') || ahead.take(')') { Some(()) } else { ahead.term().map(drop) })
+            .count()
     }
 
     /// Takes a keyword that may touch what follows it, and an `=` after it.
@@ -213,14 +214,20 @@ impl<'a> Fields<'a> {
     fn check_suffix(&self, word: Word) {
         let written = self.original(word);
         let (head, letters) = (self.card.head(), written.trim_start_matches(|letter: char| !letter.is_alphabetic()));
-        let is_mega = letters.strip_prefix('M').is_some_and(|unit| ["ohm", "ohms", "hz", "ω"].contains(&unit.to_lowercase().as_str()));
+        let is_mega = letters
+            .strip_prefix('M')
+            .is_some_and(|unit| ["ohm", "ohms", "hz", "ω"].contains(&unit.to_lowercase().as_str()));
         let (meaning, remedy) = match letters {
             _ if is_mega => ("milli", "write `Meg` for mega, or `m` for milli"),
-            "F" | "Farad" | "farad" if head.starts_with('c') => ("femto", "leave the unit out for farads, or write `fF` for femtofarads"),
+            "F" | "Farad" | "farad" if head.starts_with('c') => {
+                ("femto", "leave the unit out for farads, or write `fF` for femtofarads")
+            }
             _ => return,
         };
         let name = self.card.original(0..head.len());
-        self.warnings.push(self.span_of(word).warning(format!("in {name}, the suffix of `{written}` means {meaning}")).note(remedy));
+        self.warnings.push(
+            self.span_of(word).warning(format!("in {name}, the suffix of `{written}` means {meaning}")).note(remedy),
+        );
     }
 
     /// The word and what follows its comma, if it could be the first half of a number like `4,7k`.
@@ -234,7 +241,9 @@ impl<'a> Fields<'a> {
     pub fn number(&mut self, what: &str) -> Result<f64> {
         let word = self.term().ok_or_else(|| self.missing(what))?;
         match self.decimal_comma(word) {
-            Some(span) => Err(span.error(format!("`{}` has a decimal comma", span.text())).note("write decimals with a point")),
+            Some(span) => {
+                Err(span.error(format!("`{}` has a decimal comma", span.text())).note("write decimals with a point"))
+            }
             None => self.evaluate(word),
         }
     }
@@ -243,8 +252,11 @@ impl<'a> Fields<'a> {
     pub fn at_number(&self) -> bool {
         let mut ahead = self.clone();
         ahead.word().is_some_and(|word| {
-            let is_number = word.text.trim_start_matches(['+', '-', '.']).starts_with(|letter: char| letter.is_ascii_digit());
-            is_number || word.is_braced() || !ahead.take('=') && self.scope.is_some_and(|scope| scope.defines(word.text))
+            let is_number =
+                word.text.trim_start_matches(['+', '-', '.']).starts_with(|letter: char| letter.is_ascii_digit());
+            is_number
+                || word.is_braced()
+                || !ahead.take('=') && self.scope.is_some_and(|scope| scope.defines(word.text))
         })
     }
 
@@ -262,7 +274,8 @@ impl<'a> Fields<'a> {
         }
         // Commas may separate all numbers, or the two of each pair. Any other mix with spaces hides a decimal comma.
         spaces.retain(|&after| after < numbers.len());
-        let is_in_pairs = numbers.len() % 2 == 0 && spaces.iter().all(|after| after % 2 == 0) && self.card.text().contains("pwl");
+        let is_in_pairs =
+            numbers.len() % 2 == 0 && spaces.iter().all(|after| after % 2 == 0) && self.card.text().contains("pwl");
         match commas.first() {
             Some((_, span)) if !spaces.is_empty() && !is_in_pairs => {
                 let warning = span.warning(format!("`{}` is read as two numbers", span.text()));
@@ -277,7 +290,8 @@ impl<'a> Fields<'a> {
     pub fn expression(&mut self) -> Result<(Expr, Span)> {
         self.skip();
         let start = self.offset();
-        let (expr, rest) = expr::leading_expression(self.rest).map_err(|error| error.at(&self.card.span().part(start..self.card.text().len())))?;
+        let (expr, rest) = expr::leading_expression(self.rest)
+            .map_err(|error| error.at(&self.card.span().part(start..self.card.text().len())))?;
         self.rest = rest;
         let span = self.card.span().part(start..self.offset());
         if rest.strip_prefix(',').is_some_and(|after| after.starts_with(|letter: char| letter.is_ascii_digit())) {

@@ -17,7 +17,7 @@ const DESCRIPTIVE: &str = "mfg type pn lot dev iave vpk ipk diss irms vceo icrat
 const FOREIGN: &str = "nk nkf cn d vo gamma qco rco quasimod qcoef vg iss ns nbvl ibvl ikr jsw cjsw cjp mjsw php vjsw fcs \
     tbv2 trs2 tm1 tm2 ttt1 ttt2 tlev tlevc cta ctp tpb tphp tikf xcjc2 xcjs tre2 trb2 trc2 trm2 tvaf1 tvar1 ptf bvbe ibvbe \
     bvcbo nbvcbo rb rg rds n tt jssw pbsw wd xl xw del ldif hdif alpha vk isr nr m b xti eg tcv bex rq vq subshift ron roff \
-    ilimit revilimit lser vser td cj ct rl rsh l w js";
+    subthres ilimit revilimit lser vser td cj ct rl rsh l w js";
 
 #[derive(Clone)]
 pub struct Assignment {
@@ -46,10 +46,14 @@ impl ModelCard {
         if let Some(base) = kind.strip_prefix("ako:") {
             let base = if base.is_empty() { fields.require("a model to start from")?.text } else { base };
             if depth > MAX_MODEL_ANCESTORS {
-                return Err(card.span().error(format!("the model `{name}` is derived from itself")).note("remove one `ako:`"));
+                return Err(card
+                    .span()
+                    .error(format!("the model `{name}` is derived from itself"))
+                    .note("remove one `ako:`"));
             }
             let base = scope.derived_model(base, depth + 1, warnings).map_err(|error| error.or_at(&card.span()))?;
-            kind = if fields.at_assignment() { None } else { fields.word() }.map_or(base.kind.clone(), |word| word.text.into());
+            kind = if fields.at_assignment() { None } else { fields.word() }
+                .map_or(base.kind.clone(), |word| word.text.into());
             inherited = base.assignments.to_vec();
         }
         let own = assignments(&mut fields, true, kind != "fw")?;
@@ -73,18 +77,36 @@ fn assignments(fields: &mut Fields, is_model: bool, allows_stray_text: bool) -> 
             match found.last() {
                 // `tc=1m,2u` and `ic=1,2` go on under numbered keys.
                 Some(last) if last.key.starts_with("tc") && last.key != "tc2" && !is_model => {
-                    found.push(Assignment { key: "tc2".into(), span: fields.span_of(key), number: fields.evaluate(key), ..last.clone() });
+                    found.push(Assignment {
+                        key: "tc2".into(),
+                        span: fields.span_of(key),
+                        number: fields.evaluate(key),
+                        ..last.clone()
+                    });
                 }
                 Some(last) if allows_stray_text => {
-                    let message = format!("stray `{}` is ignored, so {} = {} is used", fields.original(key), last.key, last.text);
-                    fields.warnings.push(fields.span_of(key).warning(message).note("write `name=value`, with a point in decimals"));
+                    let message =
+                        format!("stray `{}` is ignored, so {} = {} is used", fields.original(key), last.key, last.text);
+                    fields.warnings.push(
+                        fields.span_of(key).warning(message).note("write `name=value`, with a point in decimals"),
+                    );
                 }
-                _ => return before.clone().finish().map(|()| found).map_err(|error| error.note("write `name=value`, with a point in decimals")),
+                _ => {
+                    return before
+                        .clone()
+                        .finish()
+                        .map(|()| found)
+                        .map_err(|error| error.note("write `name=value`, with a point in decimals"));
+                }
             }
             continue;
         }
         let has_value = fields.take('=') || fields.at_number();
-        let value = if has_value { Some(fields.term().ok_or_else(|| fields.missing(&format!("a value for `{}`", key.text)))?) } else { None };
+        let value = if has_value {
+            Some(fields.term().ok_or_else(|| fields.missing(&format!("a value for `{}`", key.text)))?)
+        } else {
+            None
+        };
         let number = value.map_or(Ok(1.0), |value| {
             let prefix = expr::literal(value.text.trim_start_matches(['+', '-'])).ok().filter(|_| allows_stray_text);
             match (fields.evaluate(value), prefix) {
@@ -99,7 +121,8 @@ fn assignments(fields: &mut Fields, is_model: bool, allows_stray_text: bool) -> 
                 (number, _) => number,
             }
         });
-        let (text, is_braced) = value.map_or((String::new(), false), |value| (fields.original(value).into(), value.is_braced()));
+        let (text, is_braced) =
+            value.map_or((String::new(), false), |value| (fields.original(value).into(), value.is_braced()));
         found.push(Assignment { key: key.text.into(), text, span: fields.span_of(key), is_braced, number });
     }
     Ok(found)
@@ -147,7 +170,10 @@ impl Parameters {
         let found = self.find(names)?;
         let number = found.number.clone().and_then(|number| match holds(number) {
             true => Ok(number),
-            false => Err(found.span.error(format!("`{}` cannot be {number:e}", found.key)).note(format!("it must be {wanted}"))),
+            false => Err(found
+                .span
+                .error(format!("`{}` cannot be {number:e}", found.key))
+                .note(format!("it must be {wanted}"))),
         });
         number.map_err(|error| self.error.get_or_insert(error)).ok()
     }
@@ -182,7 +208,9 @@ impl Parameters {
             if is_listed(DESCRIPTIVE, key) {
                 continue;
             }
-            let is_slip = !text.is_empty() && !is_listed(FOREIGN, key) && known().any(|name| name.len() > 1 && strsim::damerau_levenshtein(name, key) == 1);
+            let is_slip = !text.is_empty()
+                && !is_listed(FOREIGN, key)
+                && known().any(|name| name.len() > 1 && strsim::damerau_levenshtein(name, key) == 1);
             if !self.is_model || is_slip {
                 let error = span.error(format!("unknown parameter `{key}`"));
                 return Err(if self.asked.is_empty() { error } else { error.note(suggest(key, known())) });

@@ -113,7 +113,8 @@ impl Scope {
         let owner = self.callers().find(|scope| scope.has(name) && !is_open(scope));
         if owner.is_none() && self.defines(name) || chain.len() > MAX_PARAMETER_CHAIN {
             let names: Vec<&str> = chain.iter().map(|link| link.1.as_str()).chain([name]).collect();
-            let error = Diagnostic::error(format!("parameters depend on each other without end: {}", names.join(" → ")));
+            let error =
+                Diagnostic::error(format!("parameters depend on each other without end: {}", names.join(" → ")));
             return Err(error.note(format!("give one of them a number; a chain may be {MAX_PARAMETER_CHAIN} long")));
         }
         let Some(owner) = owner else { return Ok(None) };
@@ -136,7 +137,10 @@ impl Scope {
     }
 
     pub fn suggest_parameter(&self, name: &str) -> String {
-        format!("{} (parameters come from .param)", suggest(name, self.callers().flat_map(|scope| scope.block.parameters.keys())))
+        format!(
+            "{} (parameters come from .param)",
+            suggest(name, self.callers().flat_map(|scope| scope.block.parameters.keys()))
+        )
     }
 
     pub fn has_model(&self, name: &str) -> bool {
@@ -148,9 +152,11 @@ impl Scope {
     }
 
     pub(super) fn derived_model(&self, name: &str, depth: usize, warnings: &Warnings) -> Result<Rc<ModelCard>> {
-        let Some((owner, card)) = self.surroundings().find_map(|scope| Some((scope, scope.block.models.get(name)?))) else {
+        let Some((owner, card)) = self.surroundings().find_map(|scope| Some((scope, scope.block.models.get(name)?)))
+        else {
             let known: Vec<&String> = self.surroundings().flat_map(|scope| scope.block.models.keys()).collect();
-            let error = Diagnostic::error(format!("there is no model `{name}`")).note(format!("add a `.model {name} ...` line, or .include its file"));
+            let error = Diagnostic::error(format!("there is no model `{name}`"))
+                .note(format!("add a `.model {name} ...` line, or .include its file"));
             return Err(if known.is_empty() { error } else { error.note(suggest(name, known)) });
         };
         if let Some(model) = owner.models.borrow().get(name) {

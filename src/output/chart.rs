@@ -16,8 +16,17 @@ const AXIS_HEIGHT: u32 = 56;
 const LEGEND_LINE: i32 = 21;
 const MAX_LEGEND_LETTERS: usize = 36;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and two more.
-const COLOURS: [(u8, u8, u8); 9] =
-    [(0, 114, 178), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233), (0, 0, 0), (120, 80, 160), (130, 130, 130)];
+const COLOURS: [(u8, u8, u8); 9] = [
+    (0, 114, 178),
+    (213, 94, 0),
+    (0, 158, 115),
+    (204, 121, 167),
+    (230, 159, 0),
+    (86, 180, 233),
+    (0, 0, 0),
+    (120, 80, 160),
+    (130, 130, 130),
+];
 
 /// A line chart in the style of `foilspice plot`.
 pub struct Chart {
@@ -91,7 +100,8 @@ impl Chart {
 
     fn draw_panel<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>, number: usize, across: &Scale) -> Drawn<B> {
         let ((axis, lines), is_lowest) = (&self.panels[number], number + 1 == self.panels.len());
-        let longest_name = self.lines().map(|line| line.name.chars().count().min(MAX_LEGEND_LETTERS)).max().unwrap_or(0);
+        let longest_name =
+            self.lines().map(|line| line.name.chars().count().min(MAX_LEGEND_LETTERS)).max().unwrap_or(0);
         let (area, legend) = area.split_horizontally(WIDTH - 50 - 9 * longest_name as u32);
         let values = lines.iter().flat_map(|line| &line.points).map(|point| point.1);
         let upward = Scale::around(values, axis.is_logarithmic, 0.06, &axis.unit, self.panel_height() as usize / 40);
@@ -102,7 +112,10 @@ impl Chart {
             .x_label_area_size(if is_lowest { AXIS_HEIGHT } else { 0 })
             .build_cartesian_2d(across.clone(), upward.clone())?;
         let mut mesh = chart.configure_mesh();
-        mesh.label_style(text(18)).axis_style(INK).bold_line_style(RGBColor(215, 215, 215)).light_line_style(RGBColor(240, 240, 240));
+        mesh.label_style(text(18))
+            .axis_style(INK)
+            .bold_line_style(RGBColor(215, 215, 215))
+            .light_line_style(RGBColor(240, 240, 240));
         mesh.y_desc(&axis.label).x_desc(if is_lowest { &self.abscissa.label } else { "" }).draw()?;
         let rows = (self.panel_height() as i32 - 16) / LEGEND_LINE;
         for (place, line) in lines.iter().enumerate() {
@@ -110,13 +123,22 @@ impl Chart {
             let colour = RGBColor(red, green, blue);
             for run in line.points.split(|point| !(across.share(point.0) + upward.share(point.1)).is_finite()) {
                 // A thick line through crowded points would grow spikes at its joints.
-                chart.draw_series(LineSeries::new(run.iter().copied(), colour.stroke_width(if run.len() > 150 { 1 } else { 2 })))?;
-                chart.draw_series(run.iter().filter(|_| line.points.len() < 25).map(|&point| Circle::new(point, 3, colour.filled())))?;
+                chart.draw_series(LineSeries::new(
+                    run.iter().copied(),
+                    colour.stroke_width(if run.len() > 150 { 1 } else { 2 }),
+                ))?;
+                chart.draw_series(
+                    run.iter().filter(|_| line.points.len() < 25).map(|&point| Circle::new(point, 3, colour.filled())),
+                )?;
             }
             let height = 18 + LEGEND_LINE * place as i32;
             if (place as i32) < rows - 1 || lines.len() as i32 == rows {
                 legend.draw(&PathElement::new([(0, height), (22, height)], colour.stroke_width(3)))?;
-                legend.draw_text(&line.name.chars().take(MAX_LEGEND_LETTERS).collect::<String>(), &text(18), (30, height - 8))?;
+                legend.draw_text(
+                    &line.name.chars().take(MAX_LEGEND_LETTERS).collect::<String>(),
+                    &text(18),
+                    (30, height - 8),
+                )?;
             } else if place as i32 == rows - 1 {
                 legend.draw_text(&format!("{} more", lines.len() - place), &text(18), (0, height - 8))?;
             }
@@ -134,7 +156,8 @@ impl Picture for Chart {
         area.draw_text(&self.title.chars().take(100).collect::<String>(), &text(23), (120, 14))?;
         let places = self.lines().flat_map(|line| &line.points).map(|point| point.0);
         let across = Scale::around(places, self.abscissa.is_logarithmic, 0.0, &self.abscissa.unit, 8);
-        let tops: Vec<u32> = (0..self.panels.len() as u32).map(|number| TITLE_HEIGHT + number * self.panel_height()).collect();
+        let tops: Vec<u32> =
+            (0..self.panels.len() as u32).map(|number| TITLE_HEIGHT + number * self.panel_height()).collect();
         let areas = area.split_by_breakpoints([0u32; 0], tops);
         areas[1..].iter().enumerate().try_for_each(|(number, area)| self.draw_panel(area, number, &across))
     }

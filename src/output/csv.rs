@@ -47,7 +47,10 @@ impl Sink for CsvWriter {
         self.lead = header.step.iter().map(|(_, value)| format!("{value:e},")).collect();
         self.present = self.files.iter().position(|(known, _)| known.place == header.place).unwrap_or(self.files.len());
         if let Some((first, _)) = self.files.get(self.present) {
-            let error = || Diagnostic::error("the signals differ between the steps, so they fit no one CSV table").note("write a raw file, or narrow them with .save");
+            let error = || {
+                Diagnostic::error("the signals differ between the steps, so they fit no one CSV table")
+                    .note("write a raw file, or narrow them with .save")
+            };
             return if first.variables == header.variables { Ok(()) } else { Err(error()) };
         }
         let mut names: Vec<String> = header.step.iter().map(|(name, _)| cell(name)).collect();
@@ -57,7 +60,12 @@ impl Sink for CsvWriter {
                 false => names.push(cell(&variable.name)),
             }
         }
-        let mut file = PendingFile::create(&path_of(&self.path, header.kind, self.files.iter().map(|file| &file.0), header.count == 1))?;
+        let mut file = PendingFile::create(&path_of(
+            &self.path,
+            header.kind,
+            self.files.iter().map(|file| &file.0),
+            header.count == 1,
+        ))?;
         file.write((names.join(",") + "\n").as_bytes())?;
         self.files.push((header.clone(), file));
         Ok(())

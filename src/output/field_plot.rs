@@ -21,7 +21,8 @@ const SHADES: f64 = 48.0;
 /// A logarithmic colour bar spans this ratio.
 const RANGE: f64 = 1e3;
 const PALE: RGBColor = RGBColor(245, 245, 245);
-const WINDING_COLOURS: [RGBColor; 4] = [RGBColor(235, 160, 90), RGBColor(120, 180, 230), RGBColor(120, 200, 160), RGBColor(220, 160, 200)];
+const WINDING_COLOURS: [RGBColor; 4] =
+    [RGBColor(235, 160, 90), RGBColor(120, 180, 230), RGBColor(120, 200, 160), RGBColor(220, 160, 200)];
 const REGION_COLOURS: [RGBColor; 3] = [RGBColor(185, 185, 190), RGBColor(205, 200, 170), RGBColor(160, 175, 185)];
 
 struct Panel {
@@ -48,14 +49,30 @@ struct DevicePicture<'a> {
 /// Without a field, the view's geometry and mesh.
 pub fn plot_device(view: &dyn View, title: &str, path: &Path) -> Result<PendingFile> {
     let (whole, close) = (view.bounds(), view.conductor_bounds());
-    let mut panels = vec![if view.has_field() { Panel::flux(view, whole) } else { Panel::materials(view, "geometry and mesh", whole) }];
+    let mut panels = vec![if view.has_field() {
+        Panel::flux(view, whole)
+    } else {
+        Panel::materials(view, "geometry and mesh", whole)
+    }];
     match view.has_field() {
         false => panels.push(Panel::materials(view, "the conductors", close)),
         true if view.is_static() => {}
         true => {
             let samples = view.raster(close, size_for(close, true));
-            panels.push(Panel::shaded("current density", "A/m²", close, samples.iter().map(|sample| sample.current).collect(), true));
-            panels.push(Panel::shaded("loss density", "W/m³", close, samples.iter().map(|sample| sample.loss).collect(), true));
+            panels.push(Panel::shaded(
+                "current density",
+                "A/m²",
+                close,
+                samples.iter().map(|sample| sample.current).collect(),
+                true,
+            ));
+            panels.push(Panel::shaded(
+                "loss density",
+                "W/m³",
+                close,
+                samples.iter().map(|sample| sample.loss).collect(),
+                true,
+            ));
         }
     }
     render(&DevicePicture { title: plain(title), view, panels }, path)
@@ -79,7 +96,8 @@ impl Panel {
             if materials[number].1 { WINDING_COLOURS[earlier % 4] } else { REGION_COLOURS[earlier % 3] }
         };
         let pixels = view.raster(bounds, size).iter().map(|sample| sample.material.map_or(WHITE, colour)).collect();
-        let names = materials.iter().enumerate().map(|(number, material)| (plain(&material.0), colour(number))).collect();
+        let names =
+            materials.iter().enumerate().map(|(number, material)| (plain(&material.0), colour(number))).collect();
         Self { title, bounds, size, pixels, key: Key::Names(names), shows_mesh: true }
     }
 
@@ -96,7 +114,13 @@ impl Panel {
 
     fn flux(view: &dyn View, bounds: Rect) -> Self {
         let samples = view.raster(bounds, size_for(bounds, false));
-        let mut panel = Self::shaded("flux density and flux lines", "T", bounds, samples.iter().map(|sample| sample.density).collect(), false);
+        let mut panel = Self::shaded(
+            "flux density and flux lines",
+            "T",
+            bounds,
+            samples.iter().map(|sample| sample.density).collect(),
+            false,
+        );
         let largest = samples.iter().map(|sample| sample.flux.abs()).fold(f64::MIN_POSITIVE, f64::max);
         let (band, width) = (|sample: &FieldSample| (FLUX_LINES * sample.flux / largest + 0.5).floor(), panel.size[0]);
         for place in (0..samples.len() - width).filter(|place| (place + 1) % width != 0) {
@@ -115,8 +139,19 @@ impl Panel {
         let ([width, height], [left, top, _, bottom]) = (self.size.map(|pixels| pixels as u32), MARGINS);
         area.draw_text(self.title, &text(20), (left as i32, top as i32 - 26))?;
         let frame = area.clone().shrink((0, top), (left + width, height + bottom));
-        let scale = |axis: usize, ticks: u32| Scale::around([self.bounds.min[axis], self.bounds.max[axis]].into_iter(), false, 0.0, "m", ticks.max(2) as usize);
-        let mut chart = ChartBuilder::on(&frame).y_label_area_size(left).x_label_area_size(bottom).build_cartesian_2d(scale(0, width / 90), scale(1, height / 60))?;
+        let scale = |axis: usize, ticks: u32| {
+            Scale::around(
+                [self.bounds.min[axis], self.bounds.max[axis]].into_iter(),
+                false,
+                0.0,
+                "m",
+                ticks.max(2) as usize,
+            )
+        };
+        let mut chart = ChartBuilder::on(&frame)
+            .y_label_area_size(left)
+            .x_label_area_size(bottom)
+            .build_cartesian_2d(scale(0, width / 90), scale(1, height / 60))?;
         for (row, pixels) in self.pixels.chunks(self.size[0]).enumerate() {
             let (mut start, level) = (left as i32, (top + height) as i32 - 1 - row as i32);
             for run in pixels.chunk_by(|a, b| a == b) {
@@ -125,9 +160,13 @@ impl Panel {
             }
         }
         let is_seen = |line: &Vec<Point>| Rect::around(line.iter().copied()).grown(1e-12).overlaps(&self.bounds);
-        let path = |line: Vec<Point>, style: ShapeStyle| PathElement::new(line.iter().map(|point| (point[0], point[1])).collect::<Vec<_>>(), style);
+        let path = |line: Vec<Point>, style: ShapeStyle| {
+            PathElement::new(line.iter().map(|point| (point[0], point[1])).collect::<Vec<_>>(), style)
+        };
         if self.shows_mesh {
-            chart.draw_series(view.mesh_lines().into_iter().filter(is_seen).map(|line| path(line, INK.mix(0.25).into())))?;
+            chart.draw_series(
+                view.mesh_lines().into_iter().filter(is_seen).map(|line| path(line, INK.mix(0.25).into())),
+            )?;
         }
         chart.draw_series(view.outlines().into_iter().filter(is_seen).map(|line| path(line, BLACK.into())))?;
         let [across, upward] = view.axis_names();
@@ -143,9 +182,13 @@ impl Panel {
             }),
             Key::Bar(scale) => {
                 let height = area.dim_in_pixel().1 as i32;
-                let bar = |row: i32| Rectangle::new([(0, row), (18, row + 1)], shade(1.0 - f64::from(row) / f64::from(height)).filled());
+                let bar = |row: i32| {
+                    Rectangle::new([(0, row), (18, row + 1)], shade(1.0 - f64::from(row) / f64::from(height)).filled())
+                };
                 (0..height).try_for_each(|row| area.draw(&bar(row)))?;
-                let mut chart = ChartBuilder::on(area).right_y_label_area_size(MARGINS[2] - 32).build_cartesian_2d(0.0..1.0, scale.clone())?;
+                let mut chart = ChartBuilder::on(area)
+                    .right_y_label_area_size(MARGINS[2] - 32)
+                    .build_cartesian_2d(0.0..1.0, scale.clone())?;
                 chart.configure_mesh().disable_mesh().label_style(text(16)).draw()
             }
         }

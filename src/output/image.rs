@@ -30,7 +30,8 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
 pub fn check_image_path(path: &Path) -> Result<()> {
     match has_extension(path, "png") || has_extension(path, "svg") {
         true => Ok(()),
-        false => Err(Diagnostic::error(format!("{} is not the name of a picture", path.display())).note("end it in .png or .svg")),
+        false => Err(Diagnostic::error(format!("{} is not the name of a picture", path.display()))
+            .note("end it in .png or .svg")),
     }
 }
 

@@ -23,7 +23,9 @@ impl RawWriter {
     /// Fills in the number of points, and returns the file's length.
     fn close_plot(&mut self) -> Result<u64> {
         let writer = &mut self.file.writer;
-        let patched = self.count.take().map_or(Ok(()), |(place, count)| writer.seek(SeekFrom::Start(place)).and_then(|_| write!(writer, "{count}")));
+        let patched = self.count.take().map_or(Ok(()), |(place, count)| {
+            writer.seek(SeekFrom::Start(place)).and_then(|_| write!(writer, "{count}"))
+        });
         patched.and_then(|()| writer.seek(SeekFrom::End(0))).map_err(|error| unwritable(&self.file.path, error))
     }
 }
@@ -52,7 +54,11 @@ impl Sink for RawWriter {
         text += &format!("{:<12}\nVariables:\n", 0);
         for (number, variable) in header.variables.iter().enumerate() {
             let grid = if number == 0 && header.kind == Kind::Ac { "\tgrid=3" } else { "" };
-            text += &format!("\t{number}\t{}\t{}{grid}\n", plain(&variable.name).replace(' ', "_"), variable.unit.quantity());
+            text += &format!(
+                "\t{number}\t{}\t{}{grid}\n",
+                plain(&variable.name).replace(' ', "_"),
+                variable.unit.quantity()
+            );
         }
         self.bytes = vec![0; 8 * header.row_length()];
         self.file.write((text + "Binary:\n").as_bytes())

@@ -42,7 +42,8 @@ impl Table {
         let names = settings.iter().map(|setting| setting.0.as_str()).chain(columns.iter().copied()).chain(["status"]);
         let mut text = names.map(cell).collect::<Vec<_>>().join(",") + "\n";
         for row in &self.rows {
-            let values: Vec<Option<f64>> = columns.iter().enumerate().map(|(column, name)| Self::value(row, column, name)).collect();
+            let values: Vec<Option<f64>> =
+                columns.iter().enumerate().map(|(column, name)| Self::value(row, column, name)).collect();
             let status = match &row.failure {
                 Some(reason) => format!("failed: {reason}"),
                 None => (if values.contains(&None) { "a measurement failed" } else { "ok" }).into(),
@@ -56,19 +57,32 @@ impl Table {
 
     /// A panel for each measurement against the first stepped value, with a line for each mix of the others.
     pub fn chart(&self) -> Result<Chart> {
-        let Some((name, first)) = self.rows.first().and_then(|row| row.settings.first()).filter(|_| !self.columns().is_empty()) else {
-            return Err(Diagnostic::error("there is no measurement to plot against a parameter").note("the netlist needs a .step and a .meas"));
+        let Some((name, first)) =
+            self.rows.first().and_then(|row| row.settings.first()).filter(|_| !self.columns().is_empty())
+        else {
+            return Err(Diagnostic::error("there is no measurement to plot against a parameter")
+                .note("the netlist needs a .step and a .meas"));
         };
         let mut chart = Chart::new(&self.title, name, "");
-        if *first > 0.0 && self.rows.iter().all(|row| row.settings[0].1 > 0.0) && self.rows.iter().any(|row| row.settings[0].1 >= 100.0 * first) {
+        if *first > 0.0
+            && self.rows.iter().all(|row| row.settings[0].1 > 0.0)
+            && self.rows.iter().any(|row| row.settings[0].1 >= 100.0 * first)
+        {
             chart.logarithmic();
         }
         for (column, measured) in self.columns().into_iter().enumerate().take(MAX_PANELS) {
             chart.panel(measured, "");
             for rows in self.rows.chunk_by(|a, b| a.settings[1..] == b.settings[1..]) {
-                let others = rows[0].settings[1..].iter().map(|(name, value)| format!("{name}={}", engineering(*value, "").replace(' ', "")));
-                let label = Some(others.collect::<Vec<_>>().join(" ")).filter(|label| !label.is_empty()).unwrap_or(measured.into());
-                chart.line(&label, rows.iter().map(|row| (row.settings[0].1, Self::value(row, column, measured).unwrap_or(f64::NAN))));
+                let others = rows[0].settings[1..]
+                    .iter()
+                    .map(|(name, value)| format!("{name}={}", engineering(*value, "").replace(' ', "")));
+                let label = Some(others.collect::<Vec<_>>().join(" "))
+                    .filter(|label| !label.is_empty())
+                    .unwrap_or(measured.into());
+                chart.line(
+                    &label,
+                    rows.iter().map(|row| (row.settings[0].1, Self::value(row, column, measured).unwrap_or(f64::NAN))),
+                );
             }
         }
         Ok(chart)

@@ -53,25 +53,42 @@ impl WaveformPlot {
     }
 
     fn choose(&mut self, header: &Header) -> Vec<(String, (usize, Option<usize>))> {
-        let column = |name: &str| header.variables.iter().skip(1).position(|variable| variable.name == name).map(|place| place + 1);
+        let column = |name: &str| {
+            header.variables.iter().skip(1).position(|variable| variable.name == name).map(|place| place + 1)
+        };
         let find = |name: &String| {
             let difference = || {
                 let (plus, minus) = name.strip_prefix("v(")?.strip_suffix(')')?.split_once(',')?;
-                Some((column(&format!("v({plus})"))?, if minus == "0" { None } else { Some(column(&format!("v({minus})"))?) }))
+                Some((
+                    column(&format!("v({plus})"))?,
+                    if minus == "0" { None } else { Some(column(&format!("v({minus})"))?) },
+                ))
             };
-            column(name).or(column(&format!("v({name})"))).map(|found| (found, None)).or_else(difference).map(|found| (name.clone(), found))
+            column(name)
+                .or(column(&format!("v({name})")))
+                .map(|found| (found, None))
+                .or_else(difference)
+                .map(|found| (name.clone(), found))
         };
         if let Some(missing) = self.wanted.iter().find(|name| find(name).is_none()) {
             let known = header.variables.iter().skip(1).map(|variable| &variable.name);
-            self.fault = Some(Diagnostic::error(format!("the results have no signal `{missing}`")).note(suggest(missing, known)));
+            self.fault = Some(
+                Diagnostic::error(format!("the results have no signal `{missing}`")).note(suggest(missing, known)),
+            );
             return Vec::new();
         }
-        let mut chosen: Vec<_> = if self.wanted.is_empty() { &header.featured } else { &self.wanted }.iter().filter_map(find).collect();
+        let mut chosen: Vec<_> =
+            if self.wanted.is_empty() { &header.featured } else { &self.wanted }.iter().filter_map(find).collect();
         if chosen.is_empty() {
-            let of_unit = |unit| header.variables.iter().skip(1).filter(move |variable| variable.unit == unit).take(DEFAULT_SIGNALS);
+            let of_unit = |unit| {
+                header.variables.iter().skip(1).filter(move |variable| variable.unit == unit).take(DEFAULT_SIGNALS)
+            };
             chosen = Unit::ALL.into_iter().flat_map(of_unit).filter_map(|variable| find(&variable.name)).collect();
         }
-        (0..chosen.len()).filter(|&k| chosen[..k].iter().all(|earlier| earlier.1 != chosen[k].1)).map(|k| chosen[k].clone()).collect()
+        (0..chosen.len())
+            .filter(|&k| chosen[..k].iter().all(|earlier| earlier.1 != chosen[k].1))
+            .map(|k| chosen[k].clone())
+            .collect()
     }
 }
 
@@ -96,11 +113,14 @@ impl Curve {
     fn thin(&mut self, is_logarithmic: bool) {
         let position = |point: &(f64, f64)| if is_logarithmic { point.0.ln() } else { point.0 };
         let (Some(first), Some(last)) = (self.points.first().copied(), self.points.last().copied()) else { return };
-        let column = |point: &(f64, f64)| (COLUMNS * (position(point) - position(&first)) / (position(&last) - position(&first))) as i64;
+        let column = |point: &(f64, f64)| {
+            (COLUMNS * (position(point) - position(&first)) / (position(&last) - position(&first))) as i64
+        };
         let mut kept = vec![first];
         for points in self.points[1..].chunk_by(|a, b| column(a) == column(b) && (a.1 + b.1).is_finite()) {
             let by_value = |a: &usize, b: &usize| points[*a].1.total_cmp(&points[*b].1);
-            let mut extremes: Vec<usize> = (0..points.len()).min_by(by_value).into_iter().chain((0..points.len()).max_by(by_value)).collect();
+            let mut extremes: Vec<usize> =
+                (0..points.len()).min_by(by_value).into_iter().chain((0..points.len()).max_by(by_value)).collect();
             extremes.sort_unstable();
             extremes.dedup();
             kept.extend(extremes.into_iter().map(|extreme| points[extreme]));
@@ -121,23 +141,41 @@ impl Sink for WaveformPlot {
         if chosen.is_empty() {
             return Ok(());
         }
-        let is_same = |(known, _): &(Header, _)| known.place == header.place && known.kind == header.kind && !header.step.is_empty();
+        let is_same = |(known, _): &(Header, _)| {
+            known.place == header.place && known.kind == header.kind && !header.step.is_empty()
+        };
         let figure = self.figures.iter().position(is_same).unwrap_or(self.figures.len());
         self.figures.extend((figure == self.figures.len()).then(|| (header.clone(), Vec::new())));
         let curves = &mut self.figures[figure].1;
         self.present = Some((figure, curves.len()));
-        let step: String = header.step.iter().map(|(name, value)| format!(" {name}={}", engineering(*value, "").replace(' ', ""))).collect();
+        let step: String = header
+            .step
+            .iter()
+            .map(|(name, value)| format!(" {name}={}", engineering(*value, "").replace(' ', "")))
+            .collect();
         for (name, variables) in chosen {
-            for &aspect in if header.kind == Kind::Ac { &[Aspect::Decibels, Aspect::Phase][..] } else { &[Aspect::Value] } {
+            for &aspect in
+                if header.kind == Kind::Ac { &[Aspect::Decibels, Aspect::Phase][..] } else { &[Aspect::Value] }
+            {
                 let unit = header.variables[variables.0].unit;
-                curves.push(Curve { name: format!("{name}{step}"), unit, aspect, variables, points: Vec::new(), room: POINTS_BEFORE_THINNING });
+                curves.push(Curve {
+                    name: format!("{name}{step}"),
+                    unit,
+                    aspect,
+                    variables,
+                    points: Vec::new(),
+                    room: POINTS_BEFORE_THINNING,
+                });
             }
         }
         Ok(())
     }
 
     fn row(&mut self, row: &[f64]) -> Result<()> {
-        let Some((figure, first)) = self.present.filter(|_| self.window[0] <= row[0] && row[0] <= self.window[1]) else { return Ok(()) };
+        let Some((figure, first)) = self.present.filter(|_| self.window[0] <= row[0] && row[0] <= self.window[1])
+        else {
+            return Ok(());
+        };
         for curve in &mut self.figures[figure].1[first..] {
             let (plus, minus) = curve.variables;
             let phasor = |variable: usize| Complex64::new(row[2 * variable], row[2 * variable + 1]);
@@ -162,7 +200,8 @@ fn chart(header: &Header, mut curves: Vec<Curve>) -> Chart {
     let panel_of = |curve: &Curve| (curve.unit as usize, curve.aspect == Aspect::Phase);
     curves.sort_by_key(panel_of);
     for curves in curves.chunk_by_mut(|a, b| panel_of(a) == panel_of(b)) {
-        let quantity = if curves[0].unit == Unit::None { String::new() } else { curves[0].unit.quantity().replace('-', " ") };
+        let quantity =
+            if curves[0].unit == Unit::None { String::new() } else { curves[0].unit.quantity().replace('-', " ") };
         match curves[0].aspect {
             Aspect::Value => chart.panel(&quantity, curves[0].unit.symbol()),
             Aspect::Decibels => chart.panel(&format!("{quantity}, re 1 {}", curves[0].unit.symbol()), "dB"),
@@ -182,12 +221,18 @@ impl Output for WaveformPlot {
     fn finish(mut self: Box<Self>) -> Result<Vec<PendingFile>> {
         self.figures.retain(|figure| figure.1.iter().any(|curve| !curve.points.is_empty()));
         if self.figures.is_empty() {
-            let error = Diagnostic::error("there is nothing to plot").note("a plot needs a .tran, .ac or .dc analysis, with points in any --window");
+            let error = Diagnostic::error("there is nothing to plot")
+                .note("a plot needs a .tran, .ac or .dc analysis, with points in any --window");
             return Err(self.fault.unwrap_or(error));
         }
         let (headers, curves): (Vec<Header>, Vec<_>) = self.figures.into_iter().unzip();
-        let path = |number: usize| path_of(&self.path, headers[number].kind, headers[..number].iter(), headers.len() == 1);
-        curves.into_iter().enumerate().map(|(number, curves)| chart(&headers[number], curves).render(&path(number))).collect()
+        let path =
+            |number: usize| path_of(&self.path, headers[number].kind, headers[..number].iter(), headers.len() == 1);
+        curves
+            .into_iter()
+            .enumerate()
+            .map(|(number, curves)| chart(&headers[number], curves).render(&path(number)))
+            .collect()
     }
 }
 
@@ -198,8 +243,23 @@ mod tests {
     #[test]
     fn thinning_a_million_points_keeps_a_lone_peak_and_a_lone_dip() {
         let (unit, aspect) = (Unit::Volt, Aspect::Value);
-        let mut curve = Curve { name: String::new(), unit, aspect, variables: (1, None), points: Vec::new(), room: POINTS_BEFORE_THINNING };
-        let value = |k: u32| if k == 123_457 { 9.0 } else if k == 123_458 { -7.0 } else { f64::from(k).sin() };
+        let mut curve = Curve {
+            name: String::new(),
+            unit,
+            aspect,
+            variables: (1, None),
+            points: Vec::new(),
+            room: POINTS_BEFORE_THINNING,
+        };
+        let value = |k: u32| {
+            if k == 123_457 {
+                9.0
+            } else if k == 123_458 {
+                -7.0
+            } else {
+                f64::from(k).sin()
+            }
+        };
         (0..1_000_000).for_each(|k| curve.push(f64::from(k), value(k), false));
         assert!(curve.points.len() <= POINTS_BEFORE_THINNING);
         assert!(curve.points.contains(&(123_457.0, 9.0)) && curve.points.contains(&(123_458.0, -7.0)));

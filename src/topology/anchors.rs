@@ -17,7 +17,8 @@ pub struct Anchor {
 impl Anchor {
     fn new(finding: Finding, row: usize, weighted: Vec<(Pair, f64)>) -> Self {
         let total: f64 = weighted.iter().map(|term| term.1.abs()).sum();
-        let forcing = |(columns, weight)| Forcing { rows: Pair::single(row), columns, slope: weight / total, offset: 0.0 };
+        let forcing =
+            |(columns, weight)| Forcing { rows: Pair::single(row), columns, slope: weight / total, offset: 0.0 };
         Self { finding, forcings: weighted.into_iter().map(forcing).collect() }
     }
 
@@ -27,18 +28,29 @@ impl Anchor {
             let BranchKind::Inductance(inductance) = branch.kind else { return None };
             Some((Pair::single(branch.current as usize), -direction * inductance.abs()))
         });
-        Self::new(found.finding(circuit, Kind::DcLoop), circuit.branches[found.branches[0].0].current as usize, fluxes.collect())
+        Self::new(
+            found.finding(circuit, Kind::DcLoop),
+            circuit.branches[found.branches[0].0].current as usize,
+            fluxes.collect(),
+        )
     }
 
     pub(super) fn zero_charges(circuit: &Circuit, at_dc: &Contraction) -> Vec<Self> {
         let mut islands: BTreeMap<u32, Vec<_>> = BTreeMap::new();
         for (branch, groups) in at_dc.crossing(circuit) {
             for (side, group) in groups.into_iter().enumerate().filter(|&(_, group)| group != at_dc.group(0)) {
-                islands.entry(group).or_default().push((branch, branch.nodes.oriented(if side == 0 { 1.0 } else { -1.0 })));
+                islands
+                    .entry(group)
+                    .or_default()
+                    .push((branch, branch.nodes.oriented(if side == 0 { 1.0 } else { -1.0 })));
             }
         }
         let anchor = |edges: Vec<(&crate::circuit::Branch, Pair)>| {
-            let finding = Finding::new(Kind::DcCutset, edges.iter().map(|edge| edge.0.part as usize), edges.iter().map(|edge| edge.1.ends()[0]));
+            let finding = Finding::new(
+                Kind::DcCutset,
+                edges.iter().map(|edge| edge.0.part as usize),
+                edges.iter().map(|edge| edge.1.ends()[0]),
+            );
             let charges = edges.iter().filter_map(|(branch, outward)| match branch.kind {
                 BranchKind::Capacitance(capacitance) => Some((*outward, capacitance.abs())),
                 _ => None,
@@ -51,7 +63,8 @@ impl Anchor {
     /// The net voltage or current at a solution, if it is more than rounding.
     pub fn imbalance(&self, x: &[f64]) -> Option<f64> {
         let terms = || self.forcings.iter().map(|forcing| forcing.slope * forcing.columns.across(x));
-        let size: f64 = self.forcings.iter().flat_map(|forcing| forcing.columns.ends()).map(|unknown| x[unknown].abs()).sum();
+        let size: f64 =
+            self.forcings.iter().flat_map(|forcing| forcing.columns.ends()).map(|unknown| x[unknown].abs()).sum();
         let floor = if self.finding.kind == Kind::DcLoop { 1e-10 } else { 1e-13 };
         Some(terms().sum::<f64>()).filter(|net| net.abs() > floor + 1e-13 * size)
     }
@@ -61,7 +74,9 @@ impl Anchor {
 pub(super) fn floating_parts(circuit: &Circuit, held: &[(usize, f64)], findings: &mut Vec<Finding>) -> Vec<Forcing> {
     let whole = Contraction::new(circuit, &[], |_| false);
     let mut islands: BTreeMap<u32, (Vec<usize>, Vec<usize>)> = BTreeMap::new();
-    for node in (1..circuit.unknowns.len()).filter(|&node| circuit.unknowns[node].is_node() && whole.group(node) != whole.group(0)) {
+    for node in (1..circuit.unknowns.len())
+        .filter(|&node| circuit.unknowns[node].is_node() && whole.group(node) != whole.group(0))
+    {
         let (nodes, parts) = islands.entry(whole.group(node)).or_default();
         nodes.push(node);
         parts.extend((nodes.len() == 1).then_some(circuit.unknowns[node].part as usize));

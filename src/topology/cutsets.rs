@@ -48,13 +48,15 @@ impl Contraction {
     /// The graph cannot tell, so that source counts as conducting.
     pub fn relieved_by_feedback(mut self, circuit: &Circuit) -> Self {
         let is_controlled = |branch: &&Branch| branch.kind == BranchKind::Current { is_controlled: true };
-        let sources: Vec<&Branch> = self.kept.iter().map(|&number| &circuit.branches[number]).filter(is_controlled).collect();
+        let sources: Vec<&Branch> =
+            self.kept.iter().map(|&number| &circuit.branches[number]).filter(is_controlled).collect();
         while !sources.is_empty() {
             let voltages = circuit.sensed.iter().filter(|pair| circuit.unknowns[pair.ends()[0]].is_node());
             let crossings = voltages.map(|&pair| self.groups_of(pair)).filter(|[a, b]| a != b);
             let sensed: FxHashSet<u32> = crossings.flatten().filter(|&group| group != self.group(0)).collect();
             let ends = sources.iter().map(|source| self.groups_of(source.nodes));
-            let joined: Vec<[u32; 2]> = ends.filter(|[a, b]| a != b && (sensed.contains(a) || sensed.contains(b))).collect();
+            let joined: Vec<[u32; 2]> =
+                ends.filter(|[a, b]| a != b && (sensed.contains(a) || sensed.contains(b))).collect();
             if joined.is_empty() {
                 break;
             }
@@ -65,9 +67,12 @@ impl Contraction {
 
     /// A basis of minimal cutsets: in each biconnected block, the edges around each group but the one nearest ground.
     /// A block stays connected without any one vertex, so no part of such a set is a cutset.
-    pub fn cutsets(&self, circuit: &Circuit, kind: Kind) -> Vec<Finding> {
+    /// Only those with a branch that `is_needed` are returned.
+    pub fn cutsets(&self, circuit: &Circuit, kind: Kind, is_needed: impl Fn(&Branch) -> bool) -> Vec<Finding> {
         let (mut graph, mut vertices) = (UnGraph::<u32, &Branch>::default(), FxHashMap::default());
-        let mut vertex = |graph: &mut UnGraph<u32, &Branch>, group: u32| *vertices.entry(group).or_insert_with(|| graph.add_node(group));
+        let mut vertex = |graph: &mut UnGraph<u32, &Branch>, group: u32| {
+            *vertices.entry(group).or_insert_with(|| graph.add_node(group))
+        };
         let root = vertex(&mut graph, self.group(0));
         for (branch, groups) in self.crossing(circuit) {
             let [a, b] = groups.map(|group| vertex(&mut graph, group));
@@ -76,12 +81,20 @@ impl Contraction {
         let (depths, blocks) = blocks(&graph, root);
         let around = |vertex: NodeIndex| {
             // An edge belongs to the block of the tree edge into its deeper end.
-            let block_of = |other: NodeIndex| blocks[if depths[other.index()] > depths[vertex.index()] { other } else { vertex }.index()];
-            let edges = || graph.edges(vertex).filter(|edge| block_of(edge.target()) == blocks[vertex.index()]).map(|edge| *edge.weight());
-            let inside = edges().flat_map(|branch| branch.nodes.ends()).filter(|&node| self.group(node) == graph[vertex]);
-            Finding::new(kind, edges().map(|branch| branch.part as usize), inside)
+            let block_of = |other: NodeIndex| {
+                blocks[if depths[other.index()] > depths[vertex.index()] { other } else { vertex }.index()]
+            };
+            let edges = || {
+                graph
+                    .edges(vertex)
+                    .filter(|edge| block_of(edge.target()) == blocks[vertex.index()])
+                    .map(|edge| *edge.weight())
+            };
+            let inside =
+                edges().flat_map(|branch| branch.nodes.ends()).filter(|&node| self.group(node) == graph[vertex]);
+            edges().any(&is_needed).then(|| Finding::new(kind, edges().map(|branch| branch.part as usize), inside))
         };
-        graph.node_indices().skip(1).map(around).collect()
+        graph.node_indices().skip(1).filter_map(around).collect()
     }
 }
 

@@ -31,7 +31,8 @@ pub fn dot(circuit: &Circuit, diagnosis: &Diagnosis) -> String {
     for (number, (part, kinds)) in circuit.parts.iter().zip(&mut kinds).enumerate() {
         kinds.dedup();
         let label = quoted(&kinds.iter().fold(part.label(), |label, kind| format!("{label}\n{}", kind.name())));
-        let style = kinds.first().map_or(String::new(), |&kind| format!(" color={0} fontcolor={0} penwidth=2", colour(kind)));
+        let style =
+            kinds.first().map_or(String::new(), |&kind| format!(" color={0} fontcolor={0} penwidth=2", colour(kind)));
         if let [a, b] = circuit.pins(number) {
             _ = writeln!(text, "  n{a} -- n{b} [label={label}{style}]");
         } else {

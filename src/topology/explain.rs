@@ -43,7 +43,11 @@ impl Finding {
         let signals = list(self.unknowns.iter().map(|&unknown| circuit.signal_name(unknown)));
         let shown = self.unknowns.iter().map(|&unknown| &circuit.unknowns[unknown]);
         let shown: Vec<&str> = shown.filter(|node| node.kind == UnknownKind::Node).map(|node| &*node.name).collect();
-        let nodes = if shown.is_empty() { "an inner node".into() } else { format!("{} {}", if shown.len() == 1 { "node" } else { "nodes" }, list(&shown)) };
+        let nodes = if shown.is_empty() {
+            "an inner node".into()
+        } else {
+            format!("{} {}", if shown.len() == 1 { "node" } else { "nodes" }, list(&shown))
+        };
         let (headline, consequence, remedy) = match self.kind {
             Kind::VoltageLoop => (
                 format!("{parts} {form} a loop of voltage sources, so the circuit has no unique solution"),
@@ -108,18 +112,26 @@ impl Finding {
 
     fn differentiation(&self, circuit: &Circuit, signals: &str) -> String {
         let sources = self.varying_sources(circuit);
-        let with = |corner: Corner| -> Vec<usize> { sources.iter().filter(|source| source.1 == Some(corner)).map(|source| source.0).collect() };
-        let (all, kinked, jumping): (Vec<usize>, _, _) = (sources.iter().map(|source| source.0).collect(), with(Corner::Kink), with(Corner::Jump));
-        let (is, follows, it) = if self.unknowns.len() == 1 { ("is", "follows", "it") } else { ("are", "follow", "they") };
+        let with = |corner: Corner| -> Vec<usize> {
+            sources.iter().filter(|source| source.1 == Some(corner)).map(|source| source.0).collect()
+        };
+        let (all, kinked, jumping): (Vec<usize>, _, _) =
+            (sources.iter().map(|source| source.0).collect(), with(Corner::Kink), with(Corner::Jump));
+        let (is, follows, it) =
+            if self.unknowns.len() == 1 { ("is", "follows", "it") } else { ("are", "follow", "they") };
         if all.is_empty() {
             return format!("{signals} {is} of index 2, but no changing source is differentiated, so this is harmless");
         }
-        let mut text = format!("{signals} {follows} the derivative of {}: noise in it grows as the time step shrinks", circuit.labels(&all));
+        let mut text = format!(
+            "{signals} {follows} the derivative of {}: noise in it grows as the time step shrinks",
+            circuit.labels(&all)
+        );
         if !kinked.is_empty() {
             text += &format!("\n{it} will jump at each kink of {}", circuit.labels(&kinked));
         }
         if !jumping.is_empty() {
-            text += &format!("\neach jump of {} takes an impulse, which the result leaves out", circuit.labels(&jumping));
+            text +=
+                &format!("\neach jump of {} takes an impulse, which the result leaves out", circuit.labels(&jumping));
         }
         text
     }
@@ -139,7 +151,13 @@ impl Diagnosis {
     }
 
     /// What a run reports: an error if there is no solution, and at most one warning of each kind that matters to it.
-    pub fn report(&self, circuit: &Circuit, is_transient: bool, needs_operating_point: bool, warnings: &Warnings) -> Result<()> {
+    pub fn report(
+        &self,
+        circuit: &Circuit,
+        is_transient: bool,
+        needs_operating_point: bool,
+        warnings: &Warnings,
+    ) -> Result<()> {
         for findings in self.findings.chunk_by(|a, b| a.kind == b.kind) {
             let matters = match findings[0].kind {
                 Kind::LiCutset | Kind::CvLoop | Kind::HighIndex => is_transient,
@@ -151,7 +169,8 @@ impl Diagnosis {
             let (mut message, others): (_, Vec<&Finding>) = (first.explain(circuit), shown.collect());
             if !others.is_empty() {
                 let parts = list(others.iter().flat_map(|other| &other.parts).map(|&part| circuit.parts[part].label()));
-                message = message.note(format!("`foilspice check` explains {} more like it, with {parts}", others.len()));
+                message =
+                    message.note(format!("`foilspice check` explains {} more like it, with {parts}", others.len()));
             }
             if first.kind.is_fatal() {
                 return Err(message);

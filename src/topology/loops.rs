@@ -42,7 +42,13 @@ struct Front {
 impl<'a> Loops<'a> {
     pub fn new(circuit: &'a Circuit) -> Self {
         let sensed = circuit.sensed.iter().map(|pair| pair.ends()[0]).collect();
-        Self { circuit, components: UnionFind::new(circuit.unknowns.len()), waiting: Vec::new(), graph: UnGraph::default(), sensed }
+        Self {
+            circuit,
+            components: UnionFind::new(circuit.unknowns.len()),
+            waiting: Vec::new(),
+            graph: UnGraph::default(),
+            sensed,
+        }
     }
 
     /// Adds branches whose loops are of no interest.
@@ -61,7 +67,8 @@ impl<'a> Loops<'a> {
             let [a, b] = branch.nodes.ends();
             if !self.components.union(a as u32, b as u32) {
                 let branches: Vec<(usize, f64)> = [(number, 1.0)].into_iter().chain(self.path(b, a)).collect();
-                let any = |test: &dyn Fn(&Branch) -> bool| branches.iter().any(|step| test(&self.circuit.branches[step.0]));
+                let any =
+                    |test: &dyn Fn(&Branch) -> bool| branches.iter().any(|step| test(&self.circuit.branches[step.0]));
                 let has_feedback = any(&|branch| branch.kind == BranchKind::Voltage { is_controlled: true })
                     && any(&|branch| branch.current != 0 && self.sensed.contains(&(branch.current as usize)));
                 loops.push(Loop { branches, has_feedback });
@@ -85,7 +92,11 @@ impl<'a> Loops<'a> {
             self.graph[b] += 1;
         }
         let graph = &self.graph;
-        let start = |end: NodeIndex| Front { reached: [(end, None)].into_iter().collect(), newest: vec![end], cost: graph[end] };
+        let start = |end: NodeIndex| Front {
+            reached: [(end, None)].into_iter().collect(),
+            newest: vec![end],
+            cost: graph[end],
+        };
         let mut fronts = [from, to].map(NodeIndex::new).map(start);
         let mut meeting = (from == to).then(|| NodeIndex::new(from));
         while meeting.is_none() && fronts.iter().all(|front| !front.newest.is_empty()) {

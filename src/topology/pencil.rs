@@ -20,7 +20,9 @@ fn multiply(a: u64, b: u64) -> u64 {
 }
 
 fn invert(a: u64) -> u64 {
-    (0..61).rev().fold(1, |power, bit| multiply(multiply(power, power), if (PRIME - 2) >> bit & 1 == 1 { a } else { 1 }))
+    (0..61)
+        .rev()
+        .fold(1, |power, bit| multiply(multiply(power, power), if (PRIME - 2) >> bit & 1 == 1 { a } else { 1 }))
 }
 
 /// SplitMix64's output function.
@@ -32,7 +34,13 @@ fn scramble(seed: u64) -> u64 {
 
 fn stand_in(value: f64) -> u64 {
     let size = if value.abs() == 1.0 { 1 } else { scramble(value.abs().to_bits()) };
-    if value == 0.0 { 0 } else if value < 0.0 { PRIME - size } else { size }
+    if value == 0.0 {
+        0
+    } else if value < 0.0 {
+        PRIME - size
+    } else {
+        size
+    }
 }
 
 fn rows(circuit: &Circuit, grounded: &[usize]) -> Vec<Row> {
@@ -50,10 +58,13 @@ fn rows(circuit: &Circuit, grounded: &[usize]) -> Vec<Row> {
         }
     };
     // Coupled inductors are a_i·a_j·k_ij, so that k = 1 stays singular.
-    let mut roots: FxHashMap<usize, u64> = circuit.couplings.iter().flat_map(|coupling| coupling.currents).map(|current| (current, 0)).collect();
+    let mut roots: FxHashMap<usize, u64> =
+        circuit.couplings.iter().flat_map(|coupling| coupling.currents).map(|current| (current, 0)).collect();
     let mut unknown_values = (0..).map(scramble);
     for (terms, offset) in [(&circuit.dynamic_terms, 0), (&circuit.static_terms, size)] {
-        for term in terms.iter().filter(|term| circuit.parts.get(term.part as usize).is_none_or(|part| part.letter() != 'k')) {
+        for term in
+            terms.iter().filter(|term| circuit.parts.get(term.part as usize).is_none_or(|part| part.letter() != 'k'))
+        {
             let value = if term.value == 0.0 { unknown_values.next().unwrap_or(1) } else { stand_in(term.value) };
             match roots.get_mut(&term.rows.ends()[0]).filter(|_| offset == 0) {
                 Some(root) => *root = value,
@@ -61,7 +72,10 @@ fn rows(circuit: &Circuit, grounded: &[usize]) -> Vec<Row> {
             }
         }
     }
-    let mutual = circuit.couplings.iter().flat_map(|each| [(each.currents, each.factor), ([each.currents[1], each.currents[0]], each.factor)]);
+    let mutual = circuit
+        .couplings
+        .iter()
+        .flat_map(|each| [(each.currents, each.factor), ([each.currents[1], each.currents[0]], each.factor)]);
     for ([a, b], factor) in roots.keys().map(|&current| ([current; 2], 1.0)).chain(mutual) {
         add(Pair::single(a), Pair::single(b), 0, multiply(multiply(roots[&a], roots[&b]), stand_in(-factor)));
     }
@@ -71,10 +85,12 @@ fn rows(circuit: &Circuit, grounded: &[usize]) -> Vec<Row> {
 
 /// Clears the first entry of `row` with a pivot row whose own first entry is 1.
 fn eliminate(row: &Row, pivot: &Row) -> Row {
-    let (factor, mut rest, mut sum) = (PRIME - row[0].1, row.iter().copied().peekable(), Row::with_capacity(row.len() + pivot.len()));
+    let (factor, mut rest, mut sum) =
+        (PRIME - row[0].1, row.iter().copied().peekable(), Row::with_capacity(row.len() + pivot.len()));
     for &(column, value) in pivot {
         sum.extend(std::iter::from_fn(|| rest.next_if(|entry| entry.0 < column)));
-        let value = (multiply(factor, value) + rest.next_if(|entry| entry.0 == column).map_or(0, |entry| entry.1)) % PRIME;
+        let value =
+            (multiply(factor, value) + rest.next_if(|entry| entry.0 == column).map_or(0, |entry| entry.1)) % PRIME;
         sum.extend((value != 0).then_some((column, value)));
     }
     sum.extend(rest);
@@ -96,7 +112,9 @@ pub fn generic_index(circuit: &Circuit, grounded: &[usize]) -> Option<usize> {
             }
             let (first, inverse) = (row[0].0, if row[0].0 < size { invert(row[0].1) } else { 1 });
             match pivots.get_mut(first) {
-                Some(pivot) => *pivot = row.into_iter().map(|(column, value)| (column, multiply(value, inverse))).collect(),
+                Some(pivot) => {
+                    *pivot = row.into_iter().map(|(column, value)| (column, multiply(value, inverse))).collect()
+                }
                 None => constraints.push(row.into_iter().map(|(column, value)| (column - size, value)).collect()),
             }
         }

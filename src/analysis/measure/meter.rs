@@ -33,7 +33,9 @@ pub struct Meter {
 impl Meter {
     pub fn new(request: &Request, surroundings: Surroundings) -> Result<Self> {
         let constant = |expr: &Expr| {
-            Trace::new(expr, surroundings)?.as_constant().ok_or_else(|| Diagnostic::error("a limit or a count depends on a signal"))
+            Trace::new(expr, surroundings)?
+                .as_constant()
+                .ok_or_else(|| Diagnostic::error("a limit or a count depends on a signal"))
         };
         let limit = |expr: &Option<Expr>, default: f64| expr.as_ref().map_or(Ok(default), constant);
         let (from, to) = (limit(&request.from, f64::NEG_INFINITY)?, limit(&request.to, f64::INFINITY)?);
@@ -77,15 +79,23 @@ impl Meter {
         }
         let [start, end] = [last, point].map(|end| match end[0].clamp(self.window[0], self.window[1]) {
             inside if inside == end[0] || run == 0.0 => end,
-            inside => [inside, between(last[1], point[1], (inside - last[0]) / run), between(last[2], point[2], (inside - last[0]) / run)],
+            inside => [
+                inside,
+                between(last[1], point[1], (inside - last[0]) / run),
+                between(last[2], point[2], (inside - last[0]) / run),
+            ],
         });
         self.seen = [self.seen[0].min(start[0]).min(end[0]), self.seen[1].max(start[0]).max(end[0])];
         let slope = (point[1] - last[1]) / run;
         match self.form {
             Form::Statistic(_) => self.accumulate(start, end),
             Form::Find { is_slope: true } if run == 0.0 => {}
-            Form::Find { is_slope } if self.place.is_some() => self.found = self.found.or(Some(if is_slope { slope } else { start[1] })),
-            Form::Find { is_slope } if self.traces.len() > 1 => self.look_for_crossing(start, end, is_slope.then_some(slope)),
+            Form::Find { is_slope } if self.place.is_some() => {
+                self.found = self.found.or(Some(if is_slope { slope } else { start[1] }))
+            }
+            Form::Find { is_slope } if self.traces.len() > 1 => {
+                self.look_for_crossing(start, end, is_slope.then_some(slope))
+            }
             _ => self.found = Some(end[1]),
         }
     }
@@ -125,7 +135,10 @@ impl Meter {
 
     /// Whether the analysis covered less than the window that was asked for.
     pub fn is_cut_short(&self) -> bool {
-        let is_short = |side: usize| self.window[side].is_finite() && (self.window[side] - self.seen[side]).abs() > 1e-6 * (self.seen[1] - self.seen[0]);
+        let is_short = |side: usize| {
+            self.window[side].is_finite()
+                && (self.window[side] - self.seen[side]).abs() > 1e-6 * (self.seen[1] - self.seen[0])
+        };
         matches!(self.form, Form::Statistic(_)) && (is_short(0) || is_short(1))
     }
 

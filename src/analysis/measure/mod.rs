@@ -82,7 +82,9 @@ impl Measurements {
         if abscissa < self.earliest {
             return;
         }
-        for Running { meter, kept, .. } in self.running().filter(|running| running.range[0] <= abscissa && abscissa <= running.range[1]) {
+        for Running { meter, kept, .. } in
+            self.running().filter(|running| running.range[0] <= abscissa && abscissa <= running.range[1])
+        {
             meter.traces.iter_mut().for_each(|trace| trace.read(circuit, abscissa, solution));
             match kept {
                 Some(kept) => kept.extend(meter.traces.iter().flat_map(|trace| &trace.inputs)),
@@ -96,15 +98,18 @@ impl Measurements {
         let (mut results, mut measurements) = (surroundings.results.to_vec(), Vec::new());
         for Entry { name, span, state } in self.entries {
             let is_hidden = state.as_ref().is_ok_and(|running| running.request.is_hidden);
-            let meter = state.and_then(|running| running.second_pass(Surroundings { results: &results, ..surroundings }));
+            let meter =
+                state.and_then(|running| running.second_pass(Surroundings { results: &results, ..surroundings }));
             let value = meter.and_then(|mut meter| {
                 let value = meter.finish().map_err(Diagnostic::error)?;
                 if meter.is_cut_short() {
-                    let warning = span.warning(format!("`{name}` covers only {}, where the analysis has points", meter.seen(unit)));
+                    let warning = span
+                        .warning(format!("`{name}` covers only {}, where the analysis has points", meter.seen(unit)));
                     warnings.push(warning.note("move FROM and TO inside the analysis"));
                 }
                 if meter.traces.iter().any(|trace| trace.drops_imaginary_part) {
-                    let warning = span.warning(format!("`{name}` takes the real part of a complex signal, as ngspice does"));
+                    let warning =
+                        span.warning(format!("`{name}` takes the real part of a complex signal, as ngspice does"));
                     warnings.push(warning.note("write vm(), vdb(), vp() or vr() to say which part you mean"));
                 }
                 Ok(value)
@@ -114,7 +119,8 @@ impl Measurements {
                 // The hidden half of TRIG and TARG has given the reason already.
                 Err(error) if error.message().contains("#t") => {}
                 Err(error) => {
-                    let warning = span.warning(format!("`{}` failed: {}", name.replace('#', "`, at its `"), error.message()));
+                    let warning =
+                        span.warning(format!("`{}` failed: {}", name.replace('#', "`, at its `"), error.message()));
                     warnings.push(error.notes().iter().fold(warning, |warning, note| warning.note(note)));
                 }
             }
@@ -129,10 +135,16 @@ impl Running {
         let Some(kept) = self.kept else { return Ok(self.meter) };
         let mut meter = Meter::new(&self.request, surroundings)?;
         if !meter.traces.iter().map(|trace| &trace.probes).eq(self.meter.traces.iter().map(|trace| &trace.probes)) {
-            return Err(Diagnostic::error("another result decides which signal it reads").note("measure both, and choose with PARAM"));
+            return Err(Diagnostic::error("another result decides which signal it reads")
+                .note("measure both, and choose with PARAM"));
         }
         for point in kept.chunks_exact(meter.traces.iter().map(|trace| trace.inputs.len()).sum()) {
-            meter.traces.iter_mut().flat_map(|trace| &mut trace.inputs).zip(point).for_each(|(input, value)| *input = *value);
+            meter
+                .traces
+                .iter_mut()
+                .flat_map(|trace| &mut trace.inputs)
+                .zip(point)
+                .for_each(|(input, value)| *input = *value);
             meter.feed();
         }
         Ok(meter)

@@ -32,7 +32,9 @@ const STATISTICS: [(&str, Statistic); 9] = [
 pub enum Form {
     Statistic(Statistic),
     /// The value, or its slope, where the condition crosses zero.
-    Find { is_slope: bool },
+    Find {
+        is_slope: bool,
+    },
     /// An expression over other results.
     Formula,
 }
@@ -63,7 +65,17 @@ fn expression(fields: &mut Fields) -> Result<Expr> {
 
 impl Request {
     fn new(name: &str, form: Form, value: Expr) -> Self {
-        Self { name: name.into(), is_hidden: false, form, value, condition: None, direction: 0.0, count: Expr::Number(1.0), from: None, to: None }
+        Self {
+            name: name.into(),
+            is_hidden: false,
+            form,
+            value,
+            condition: None,
+            direction: 0.0,
+            count: Expr::Number(1.0),
+            from: None,
+            to: None,
+        }
     }
 
     /// Reads what follows the measurement's name.
@@ -94,12 +106,20 @@ impl Request {
                 requests.push(moment);
             }
         }
-        let result = |keyword: &str| requests.iter().find(|moment| moment.name.ends_with(keyword)).map(|moment| Expr::Name(moment.name.clone()));
+        let result = |keyword: &str| {
+            requests.iter().find(|moment| moment.name.ends_with(keyword)).map(|moment| Expr::Name(moment.name.clone()))
+        };
         match (request.form, result("#trig"), result("#targ")) {
-            (Form::Statistic(_), start, end) => (request.from, request.to) = (start.or(request.from), end.or(request.to)),
-            (Form::Find { .. }, Some(start), Some(end)) => request = Self::new(name, Form::Formula, Expr::binary(Operator::Subtract, end, start)),
+            (Form::Statistic(_), start, end) => {
+                (request.from, request.to) = (start.or(request.from), end.or(request.to))
+            }
+            (Form::Find { .. }, Some(start), Some(end)) => {
+                request = Self::new(name, Form::Formula, Expr::binary(Operator::Subtract, end, start))
+            }
             (Form::Find { .. }, Some(_), None) => return Err(fields.missing("TARG")),
-            (Form::Find { .. }, ..) if request.condition.is_none() && !fields.is_done() => return Err(fields.missing("AT or WHEN")),
+            (Form::Find { .. }, ..) if request.condition.is_none() && !fields.is_done() => {
+                return Err(fields.missing("AT or WHEN"));
+            }
             _ => {}
         }
         fields.finish()?;
@@ -118,8 +138,11 @@ impl Request {
 
     fn read_clauses(&mut self, fields: &mut Fields) -> Result<()> {
         loop {
-            if let Some((_, direction)) = [("rise", 1.0), ("fall", -1.0), ("cross", 0.0)].into_iter().find(|edge| fields.keyword(edge.0)) {
-                (self.direction, self.count) = (direction, if fields.keyword("last") { Expr::Number(0.0) } else { expression(fields)? });
+            if let Some((_, direction)) =
+                [("rise", 1.0), ("fall", -1.0), ("cross", 0.0)].into_iter().find(|edge| fields.keyword(edge.0))
+            {
+                (self.direction, self.count) =
+                    (direction, if fields.keyword("last") { Expr::Number(0.0) } else { expression(fields)? });
             } else if fields.keyword("from") || fields.keyword("td") {
                 let start = expression(fields)?;
                 self.from = Some(self.from.take().into_iter().fold(start, |a, b| Expr::Call("max".into(), vec![a, b])));
@@ -144,7 +167,8 @@ impl Request {
 
     pub fn mentions(&self, name: &str) -> bool {
         let mut is_found = false;
-        let parts = [&self.value, &self.count].into_iter().chain([&self.condition, &self.from, &self.to].into_iter().flatten());
+        let parts =
+            [&self.value, &self.count].into_iter().chain([&self.condition, &self.from, &self.to].into_iter().flatten());
         parts.for_each(|part| part.walk(&mut |expr| is_found |= matches!(expr, Expr::Name(other) if other == name)));
         is_found
     }

@@ -23,7 +23,13 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
     let (mut blocks, mut early_outputs) = (Vec::<&Card>::new(), Vec::new());
     let task = |card: &Card, settings: &[Setting], options: &crate::circuit::Options| {
         let analysis = Analysis::read(&mut Fields::new(card, scope, warnings), scope, options)?;
-        Ok(Task { analysis, card: card.clone(), settings: settings.to_vec(), options: options.clone(), outputs: Vec::new() })
+        Ok(Task {
+            analysis,
+            card: card.clone(),
+            settings: settings.to_vec(),
+            options: options.clone(),
+            outputs: Vec::new(),
+        })
     };
     for (place, line) in lines.iter().enumerate() {
         let (mut fields, head) = (Fields::new(line, scope, warnings), line.head());
@@ -34,14 +40,17 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
             "end" => drop(blocks.pop()),
             "else" | "break" | "continue" => {}
             _ if !blocks.is_empty() && changes_results && !["meas", "fourier"].contains(&head) => {
-                let error = blocks[0].span().error("loops and conditions around analyses are not supported in .control");
+                let error =
+                    blocks[0].span().error("loops and conditions around analyses are not supported in .control");
                 return Err(error.at(&line.span()).note("sweep with .step"));
             }
             _ if !blocks.is_empty() => skipped.push(line),
             _ if changes_results && line.text().contains('$') && head != "meas" => {
                 return Err(line.span().error("control variables are not supported").note("use a .param, in braces"));
             }
-            "run" => plan.tasks.extend(dotted.iter().map(|card| task(card, &settings, &options)).collect::<Result<Vec<_>>>()?),
+            "run" => plan
+                .tasks
+                .extend(dotted.iter().map(|card| task(card, &settings, &options)).collect::<Result<Vec<_>>>()?),
             _ if is_analysis(line) => plan.tasks.push(task(line, &settings, &options)?),
             "meas" | "fourier" => {
                 let kind = fields.peek().and_then(Kind::from_keyword).unwrap_or(Kind::Transient);
@@ -58,7 +67,9 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
             "alter" | "alterparam" if changes_results => settings.push(alteration(&mut fields)?),
             "reset" => settings.retain(|setting| matches!(setting.0, Target::Parameter(_))),
             _ if changes_results => {
-                let error = line.span().error(format!("the control command `{head}` is not supported, and could change the result"));
+                let error = line
+                    .span()
+                    .error(format!("the control command `{head}` is not supported, and could change the result"));
                 return Err(error.note("say it with netlist lines, such as .param, .step or .model"));
             }
             _ => skipped.push(line),
@@ -84,9 +95,15 @@ fn alteration(fields: &mut Fields) -> Result<Setting> {
     const MAIN_VALUES: [&str; 8] = ["dc", "r", "c", "l", "resistance", "capacitance", "inductance", "gain"];
     let name = fields.require("what to alter")?.text;
     let (name, property) = name.trim_start_matches('@').trim_end_matches(']').split_once('[').unwrap_or((name, "dc"));
-    let _ = fields.take('=') || name.starts_with(['r', 'c', 'l', 'v', 'i', 'e', 'f', 'g', 'h']) && MAIN_VALUES.iter().any(|word| fields.keyword(word));
+    let _ = fields.take('=')
+        || name.starts_with(['r', 'c', 'l', 'v', 'i', 'e', 'f', 'g', 'h'])
+            && MAIN_VALUES.iter().any(|word| fields.keyword(word));
     if !MAIN_VALUES.contains(&property) || !fields.at_number() {
-        return Err(fields.card.span().error("only a part's main value can be altered").note("give the other value by a .param, and use alterparam"));
+        return Err(fields
+            .card
+            .span()
+            .error("only a part's main value can be altered")
+            .note("give the other value by a .param, and use alterparam"));
     }
     let value = fields.number("a value")?;
     fields.finish()?;

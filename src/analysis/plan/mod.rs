@@ -15,8 +15,10 @@ use crate::report::{Result, Warnings, suggest};
 const SUPPORTED: &str = ".op .dc .ac .tran .step .temp .options .meas .four .print .plot .save .probe .param .func \
     .model .subckt .include .lib .global .ic .nodeset .control .end";
 /// These steer only another program's output.
-const COSMETIC: &str = ".backanno .width .watch .graph .ferret .protect .unprotect .prot .unprot .lprint .aliases .endaliases";
-const OTHER_ANALYSES: &str = ".noise .tf .sens .pz .disto .sp .pss .net .fra .wave .mc .wcase .fft .hb .savebias .savestate";
+const COSMETIC: &str =
+    ".backanno .width .watch .graph .ferret .protect .unprotect .prot .unprot .lprint .aliases .endaliases";
+const OTHER_ANALYSES: &str =
+    ".noise .tf .sens .pz .disto .sp .pss .net .fra .wave .mc .wcase .fft .hb .savebias .savestate";
 
 pub struct Task {
     pub analysis: Analysis,
@@ -46,7 +48,9 @@ impl Plan {
                 ".options" | ".option" | ".opt" | ".opts" => plan.options.read(&mut fields)?,
                 ".temp" | ".temperature" => plan.options.read_temperature(&mut fields)?,
                 ".step" => {}
-                ".meas" | ".measure" | ".four" | ".fourier" | ".print" | ".plot" | ".save" | ".probe" | ".probe64" => plan.outputs.push(card.clone()),
+                ".meas" | ".measure" | ".four" | ".fourier" | ".print" | ".plot" | ".save" | ".probe" | ".probe64" => {
+                    plan.outputs.push(card.clone())
+                }
                 head if Kind::from_keyword(&head[1..]).is_some() => analyses.push(card.clone()),
                 head if is_in(COSMETIC, head) => {}
                 head if is_in(OTHER_ANALYSES, head) => skipped.push(card),
@@ -58,7 +62,10 @@ impl Plan {
         }
         control::read(&mut plan, &deck.control, &analyses, scope, warnings)?;
         for card in skipped {
-            let problem = card.span().error(format!("`{}` is not supported", card.head())).note("the analyses are .op, .dc, .ac and .tran");
+            let problem = card
+                .span()
+                .error(format!("`{}` is not supported", card.head()))
+                .note("the analyses are .op, .dc, .ac and .tran");
             if plan.tasks.is_empty() {
                 return Err(problem);
             }

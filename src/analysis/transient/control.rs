@@ -1,13 +1,21 @@
 //! Step control: predicts the next point, estimates the local error from the miss, and watches for ringing.
 
-use crate::circuit::{Circuit, Options, Pair};
+use crate::circuit::{Circuit, Options, Pair, State, UnknownKind};
 use crate::linalg::{Formula, History};
 
 /// The error is judged against a state's recent peak, which fades by this factor in each step.
 const PEAK_MEMORY: f64 = 0.999;
 const RATE_MEMORY: f64 = 0.8;
+const JERK_MEMORY: f64 = 0.3;
+const TINY: f64 = 1e-200;
 /// Nothing is resolved below this many amperes, since leakage and rounding live there.
 const LEAST_CURRENT: f64 = 1e-10;
+/// Nor below this share of the largest voltage or current, so that a wave's faint front does not set the step.
+const DYNAMIC_RANGE: f64 = 1e-7;
+/// A semiconductor's own charges settle quickly, so their errors do not add up, and may be larger.
+const PARASITIC_SLACK: f64 = 7.0;
+/// At a kink the third derivative is at least this many times its recent size.
+const SUDDEN: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rule {
@@ -29,6 +37,8 @@ pub struct Step {
     inverse_span: f64,
     /// The local error per miss of the predictor.
     error_share: f64,
+    /// The third divided difference per miss.
+    jerk_share: f64,
 }
 
 impl Step {
@@ -42,7 +52,17 @@ impl Step {
             Rule::Trapezoidal => (Formula::trapezoidal(length), length * length / (2.0 * span * whole)),
         };
         let inverse_span = if known == 0 { 0.0 } else { 1.0 / span };
-        Self { length, rule, formula, earlier, known, inverse: 1.0 / length, inverse_span, error_share }
+        Self {
+            length,
+            rule,
+            formula,
+            earlier,
+            known,
+            inverse: 1.0 / length,
+            inverse_span,
+            error_share,
+            jerk_share: 1.0 / (length * span * whole),
+        }
     }
 
     #[inline]
@@ -69,6 +89,12 @@ impl Trend {
         step.length * (self.slope + (step.length + step.earlier[0]) * self.bend)
     }
 
+    /// A rate, less the one that the values imply. The trapezoidal rule rings by this much.
+    #[inline]
+    fn wobble(self, rate: f64, step: &Step) -> f64 {
+        rate - self.slope - step.length * self.bend
+    }
+
     #[inline]
     fn after(self, change: f64, step: &Step) -> Self {
         let slope = change * step.inverse;
@@ -76,15 +102,18 @@ impl Trend {
     }
 }
 
+#[derive(Default)]
 struct Watch {
     pair: Pair,
-    floor: f64,
+    is_current: bool,
+    relative: f64,
     value: f64,
     rate: f64,
     trend: Trend,
     peak: f64,
     peak_rate: f64,
-    /// The trapezoidal rule's rate less the one that the values imply, and how often in a row that changed sign.
+    peak_jerk: f64,
+    /// The last wobble, and how often in a row that changed sign.
     wobble: f64,
     reversals: u8,
 }
@@ -99,21 +128,29 @@ pub struct Verdict {
 pub struct Control {
     trends: Vec<Trend>,
     watches: Vec<Watch>,
-    relative: f64,
+    /// The absolute tolerances of voltages and of currents.
+    floors: [f64; 2],
 }
 
 impl Control {
     pub fn new(circuit: &Circuit, options: &Options) -> Self {
         let tolerances = &options.tolerances;
-        let mut pairs: Vec<Pair> = circuit.states.iter().map(|state| state.pair).collect();
-        pairs.sort_by_key(|pair| pair.ends());
-        pairs.dedup();
-        let watch = |pair: Pair| {
-            let floor = if circuit.unknowns[pair.ends()[0]].is_node() { tolerances.voltage } else { tolerances.current.max(LEAST_CURRENT) };
-            Watch { pair, floor, value: 0.0, rate: 0.0, trend: Trend::default(), peak: 0.0, peak_rate: 0.0, wobble: 0.0, reversals: 0 }
+        let watch = |state: &State| {
+            let slack =
+                if "djmq".contains(circuit.parts[state.part as usize].letter()) { PARASITIC_SLACK } else { 1.0 };
+            let is_current = circuit.unknowns[state.pair.ends()[0]].kind == UnknownKind::Current;
+            Watch {
+                pair: state.pair,
+                is_current,
+                relative: slack * tolerances.relative * options.truncation,
+                ..Watch::default()
+            }
         };
-        let trends = vec![Trend::default(); circuit.unknowns.len()];
-        Self { trends, watches: pairs.into_iter().map(watch).collect(), relative: tolerances.relative * options.truncation }
+        let mut watches: Vec<Watch> = circuit.states.iter().map(watch).collect();
+        watches.sort_by(|a, b| a.pair.ends().cmp(&b.pair.ends()).then(a.relative.total_cmp(&b.relative)));
+        watches.dedup_by_key(|watch| watch.pair);
+        let floors = [tolerances.voltage, tolerances.current.max(LEAST_CURRENT)];
+        Self { trends: vec![Trend::default(); circuit.unknowns.len()], watches, floors }
     }
 
     /// Forgets the past, which says nothing beyond a corner.
@@ -136,20 +173,25 @@ impl Control {
     pub fn judge(&self, step: &Step, x: &[f64], rates: &[f64]) -> Verdict {
         let mut verdict = Verdict { error: 0.0, has_kink: false };
         for watch in &self.watches {
-            let value = watch.pair.across(x);
-            let (change, tolerance) = (value - watch.value, self.relative * larger(watch.peak, value.abs()) + watch.floor);
+            let (value, floor) = (watch.pair.across(x), self.floors[usize::from(watch.is_current)]);
+            let (change, tolerance) = (value - watch.value, watch.relative * larger(watch.peak, value.abs()) + floor);
+            let miss = (change - watch.trend.rise(step)).abs();
             let error = match (step.known, step.rule) {
                 (0, _) => (0.5 * (change - step.length * watch.rate)).abs().min(change.abs()),
                 (_, Rule::Euler) => step.error_share * (change - step.length * watch.trend.slope).abs(),
-                _ => step.error_share * (change - watch.trend.rise(step)).abs(),
+                _ => step.error_share * miss,
             };
-            if error > verdict.error * tolerance {
-                verdict.error = error / tolerance;
-            }
-            if step.rule == Rule::Trapezoidal {
-                let (rate, trend) = (watch.pair.across(rates), watch.trend.after(change, step));
-                let wobble = (rate - trend.slope - step.length * trend.bend).abs();
-                verdict.has_kink |= wobble > 0.08 * larger(watch.peak_rate, rate.abs()) && wobble * step.length > 1e-3 * tolerance;
+            verdict.error = larger(error / tolerance, verdict.error);
+            if step.rule == Rule::Trapezoidal && miss * step.jerk_share > SUDDEN * watch.peak_jerk {
+                let rate = watch.pair.across(rates);
+                let wobble = watch.trend.after(change, step).wobble(rate, step).abs();
+                verdict.has_kink |= wobble > 0.08 * larger(watch.peak_rate, rate.abs())
+                    && wobble * step.length > 1e-3 * tolerance + floor;
+            } else if step.rule == Rule::Gear {
+                // Just after a kink, Gear's rule carries the old slope's end into the new one.
+                let swing = step.length * watch.pair.across(rates).abs();
+                verdict.has_kink |= swing > 3.0 * change.abs()
+                    && swing > 0.1 * step.length * watch.peak_rate + 1e-3 * tolerance + floor;
             }
         }
         verdict
@@ -163,13 +205,22 @@ impl Control {
         }
         let mut is_ringing = false;
         for watch in &mut self.watches {
-            let (value, rate) = (watch.pair.across(x), watch.pair.across(rates));
-            (watch.trend, watch.value, watch.rate) = (watch.trend.after(value - watch.value, step), value, rate);
-            watch.peak = larger(PEAK_MEMORY * watch.peak, value.abs());
-            watch.peak_rate = larger(RATE_MEMORY * watch.peak_rate + f64::MIN_POSITIVE, rate.abs());
-            let wobble = if step.rule == Rule::Trapezoidal { rate - watch.trend.slope - step.length * watch.trend.bend } else { 0.0 };
-            let is_audible = wobble.abs() > 1e-3 * watch.peak_rate && wobble.abs() * step.length > 1e-9 * watch.peak + 1e-6 * watch.floor;
-            watch.reversals = if is_audible && wobble * watch.wobble < 0.0 { watch.reversals.saturating_add(1) } else { 0 };
+            let (value, rate, floor) =
+                (watch.pair.across(x), watch.pair.across(rates), &mut self.floors[usize::from(watch.is_current)]);
+            let change = value - watch.value;
+            let jerk = (change - watch.trend.rise(step)).abs() * step.jerk_share;
+            (watch.trend, watch.value, watch.rate) = (watch.trend.after(change, step), value, rate);
+            if DYNAMIC_RANGE * value.abs() > *floor {
+                *floor = DYNAMIC_RANGE * value.abs();
+            }
+            // The tiny sums keep fading peaks out of the subnormal range, where arithmetic is slow.
+            watch.peak = larger(PEAK_MEMORY * watch.peak + TINY, value.abs());
+            watch.peak_rate = larger(RATE_MEMORY * watch.peak_rate + TINY, rate.abs());
+            watch.peak_jerk = larger(JERK_MEMORY * watch.peak_jerk + TINY, jerk);
+            let wobble = if step.rule == Rule::Trapezoidal { watch.trend.wobble(rate, step) } else { 0.0 };
+            let is_audible = (wobble.abs() > 1e-3 * watch.peak_rate) & (wobble.abs() * step.length > 1e-3 * *floor);
+            watch.reversals =
+                if is_audible & (wobble * watch.wobble < 0.0) { watch.reversals.saturating_add(1) } else { 0 };
             watch.wobble = wobble;
             is_ringing |= watch.reversals >= 2;
         }

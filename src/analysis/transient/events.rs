@@ -20,7 +20,10 @@ impl Transient<'_, '_> {
     pub(super) fn aim_at_event(&mut self, attempt: &Attempt, resolution: f64, retries: usize) -> Option<f64> {
         self.guards.measure(self.solver, attempt);
         let length = self.step.length;
-        let root = self.guards.crossing(self.time, length, self.earlier[0], self.known).filter(|root| length - root > resolution)?;
+        let root = self
+            .guards
+            .crossing(self.time, length, self.earlier[0], self.known)
+            .filter(|root| length - root > resolution)?;
         match (self.guards.violated(self.time).next(), retries) {
             // A margin that only seems to dip below zero gets one closer look.
             (None, 1..) => None,
@@ -31,7 +34,8 @@ impl Transient<'_, '_> {
 
     pub(super) fn flip_guards(&mut self) {
         let now = self.time + self.merge_distance();
-        let least_interval = (self.tran.stop / MAX_EVENTS).min(0.02 * self.longest).max(20.0 * RESOLUTION * self.usual_step());
+        let least_interval =
+            (self.tran.stop / MAX_EVENTS).min(0.02 * self.longest).max(20.0 * RESOLUTION * self.usual_step());
         for guard in self.guards.violated(now).collect::<Vec<_>>() {
             self.guards.flip(self.solver, guard, self.time);
             if self.guards.is_chattering(guard, self.time, least_interval) {
@@ -46,8 +50,15 @@ impl Transient<'_, '_> {
         self.guards.slow_down(guard, from, dwell);
         let (circuit, part) = (&self.solver.circuit, self.guards.part(&self.solver.circuit, guard));
         let (label, dwell) = (circuit.parts[part].label(), engineering(dwell, "s"));
-        let warning = Diagnostic::warning(format!("{label} chatters, so from {} on it keeps each state for {dwell}", engineering(self.time, "s")));
-        self.warnings.push(circuit.point_at(warning, &[part]).note("its ripple and its switching rate are therefore not real: give it hysteresis or a delay"));
+        let warning = Diagnostic::warning(format!(
+            "{label} chatters, so from {} on it keeps each state for {dwell}",
+            engineering(self.time, "s")
+        ));
+        self.warnings.push(
+            circuit
+                .point_at(warning, &[part])
+                .note("its ripple and its switching rate are therefore not real: give it hysteresis or a delay"),
+        );
     }
 
     /// Starts afresh after a corner.
@@ -72,7 +83,13 @@ impl Transient<'_, '_> {
             length = self.longest * (length / self.longest).log2().floor().exp2();
         }
         let time = self.time + length;
-        Attempt { time, formula: Formula::euler(time - self.time), max_iterations: 100, is_continued: false, is_polished: false }
+        Attempt {
+            time,
+            formula: Formula::euler(time - self.time),
+            max_iterations: 100,
+            is_continued: false,
+            is_polished: false,
+        }
     }
 
     /// Implicit Euler conserves charge and flux through a jump, but shows its impulse. The step after that is clean.
@@ -92,7 +109,8 @@ impl Transient<'_, '_> {
         self.drive(attempt.time);
         let (place, mut has_flipped) = (self.time, false);
         let solve = |solver: &mut super::Solver| {
-            solve_somehow(solver, attempt)?.map_err(|failure| solver.explain(failure, &format!("at {}", engineering(place, "s"))))
+            solve_somehow(solver, attempt)?
+                .map_err(|failure| solver.explain(failure, &format!("at {}", engineering(place, "s"))))
         };
         loop {
             match self.guards.resolve(self.solver, attempt, solve)? {

@@ -61,14 +61,21 @@ pub struct Transient<'a, 'b> {
 }
 
 impl<'a, 'b> Transient<'a, 'b> {
-    pub fn new(solver: &'a mut Solver, recorder: &'a mut Recorder<'b>, tran: &'a Tran, options: &'a Options, warnings: &'a Warnings) -> Self {
+    pub fn new(
+        solver: &'a mut Solver,
+        recorder: &'a mut Recorder<'b>,
+        tran: &'a Tran,
+        options: &'a Options,
+        warnings: &'a Warnings,
+    ) -> Self {
         let circuit = &solver.circuit;
         let mut waveforms = circuit.sources.iter().filter_map(|source| source.waveform.as_ref());
         let floating = circuit.dynamic_terms.iter().filter(|term| !term.rows.ends().contains(&0));
         Self {
             guards: Guards::new(circuit),
             control: Control::new(circuit, options),
-            has_moving_limits: waveforms.any(|waveform| waveform.has_moving_limit()) || circuit.elements.iter().any(|element| element.has_own_time_scale()),
+            has_moving_limits: waveforms.any(|waveform| waveform.has_moving_limit())
+                || circuit.elements.iter().any(|element| element.has_own_time_scale()),
             prefers_few_step_lengths: circuit.elements.iter().any(|element| element.prefers_few_step_lengths()),
             floating_capacitance: floating.map(|term| term.value.abs()).fold(0.0, f64::max),
             time: 0.0,
@@ -120,7 +127,13 @@ impl<'a, 'b> Transient<'a, 'b> {
             let waveforms = self.solver.circuit.sources.iter_mut().filter_map(|source| source.waveform.as_mut());
             waveforms.for_each(|waveform| _ = waveform.advance(time * (1.0 - 10.0 * SHORTEST)));
             let formula = Step::new(length, self.rule(), [length; 2], self.known).formula;
-            self.solve_consistently(&Attempt { time, formula, max_iterations: 100, is_continued: false, is_polished: false })?;
+            self.solve_consistently(&Attempt {
+                time,
+                formula,
+                max_iterations: 100,
+                is_continued: false,
+                is_polished: false,
+            })?;
             self.known = (self.known + 1).min(2);
             self.record()?;
         }
@@ -148,7 +161,8 @@ impl<'a, 'b> Transient<'a, 'b> {
     fn drive(&mut self, time: f64) {
         let share = if self.tran.has_startup { (time / STARTUP).min(1.0) } else { 1.0 };
         for source in &mut self.solver.circuit.sources {
-            source.value = share * source.waveform.as_ref().map_or(source.steady_value, |waveform| waveform.value(time));
+            source.value =
+                share * source.waveform.as_ref().map_or(source.steady_value, |waveform| waveform.value(time));
         }
     }
 
@@ -223,7 +237,13 @@ impl<'a, 'b> Transient<'a, 'b> {
             if !self.step.is(fitted, rule, self.earlier, self.known) {
                 self.step = Step::new(fitted, rule, self.earlier, self.known);
             }
-            let attempt = Attempt { time, formula: self.step.formula, max_iterations: 12, is_continued: false, is_polished: false };
+            let attempt = Attempt {
+                time,
+                formula: self.step.formula,
+                max_iterations: 12,
+                is_continued: false,
+                is_polished: false,
+            };
             self.drive(time);
             self.control.predict(&self.step, &self.solver.past, &mut self.solver.x);
             let is_solved = self.solver.newton(&attempt)?.is_ok();
@@ -235,8 +255,8 @@ impl<'a, 'b> Transient<'a, 'b> {
                 self.wanted = fitted * if is_solved { self.step.growth(verdict.error).max(0.02) } else { 0.125 };
                 is_aimed = false;
                 Some(self.wanted.min(0.9 * length))
-            } else if verdict.has_kink {
-                (self.euler_steps, self.gear_steps) = (2, 1);
+            } else if verdict.has_kink && self.options.method == Method::Trapezoidal {
+                (self.euler_steps, self.gear_steps) = (if rule == Rule::Gear { 1 } else { 2 }, 1);
                 Some(0.5 * fitted)
             } else if self.guards.is_empty() {
                 None
@@ -272,7 +292,10 @@ impl<'a, 'b> Transient<'a, 'b> {
         if self.wanted < self.longest || error > 0.3 {
             let allowed = step.length * if error < 0.009 { MAX_GROWTH } else { step.growth(error).min(MAX_GROWTH) };
             // A new length costs a factorization, so small gains are passed up. A short step's small error says little.
-            if allowed > 1.2 * self.wanted || allowed < step.length && error > 0.7 || allowed < self.wanted && error > 0.05 && step.length < self.wanted {
+            if allowed > 1.2 * self.wanted
+                || allowed < step.length && error > 0.7
+                || allowed < self.wanted && error > 0.05 && step.length < self.wanted
+            {
                 self.wanted = allowed.min(self.tran.longest);
             }
         }
@@ -284,7 +307,8 @@ impl<'a, 'b> Transient<'a, 'b> {
     }
 
     fn stalled(&self) -> Diagnostic {
-        let change = |unknown: &usize| (self.solver.past[*unknown].change / (self.solver.x[*unknown].abs() + 1e-6)).abs();
+        let change =
+            |unknown: &usize| (self.solver.past[*unknown].change / (self.solver.x[*unknown].abs() + 1e-6)).abs();
         let unknown = (1..self.solver.x.len()).max_by(|a, b| change(a).total_cmp(&change(b))).unwrap_or(0);
         self.give_up(Failure::Diverged { unknown, element: None })
     }

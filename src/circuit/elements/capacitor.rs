@@ -20,7 +20,8 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     let mut plus = builder.behind(plus, parameters.not_negative("rser", 0.0) / copies, "rser");
     let (inductance, shunt) = (parameters.not_negative("lser", 0.0) / copies, parameters.reciprocal("rlshunt"));
     if inductance > 0.0 {
-        let (inner, number) = (builder.inner("lser", UnknownKind::InnerNode), builder.inner("current", UnknownKind::Current));
+        let (inner, number) =
+            (builder.inner("lser", UnknownKind::InnerNode), builder.inner("current", UnknownKind::Current));
         let nodes = Pair::new(std::mem::replace(&mut plus, inner), inner);
         let current = builder.connect_current(number, nodes, BranchKind::Inductance(inductance));
         builder.dynamic_term(current, current, -inductance);

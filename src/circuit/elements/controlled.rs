@@ -16,7 +16,10 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     let fields = &mut builder.fields;
     let _ = ["vcvs", "vccs", "cccs", "ccvs"].iter().any(|word| fields.keyword(word));
     let mut ahead = fields.clone();
-    let keyword = ahead.word().map(|word| word.text).filter(|_| ahead.take('=') || ahead.take('(') || ahead.word().is_some_and(|next| next.is_braced()));
+    let keyword = ahead
+        .word()
+        .map(|word| word.text)
+        .filter(|_| ahead.take('=') || ahead.take('(') || ahead.word().is_some_and(|next| next.is_braced()));
     let expr = match keyword.or(fields.peek().filter(|word| word.starts_with("value{") || word.starts_with("table{"))) {
         Some(word) if word.starts_with("value") || word == "vol" || word == "cur" => {
             fields.skip_letters();
@@ -56,12 +59,20 @@ pub fn read(builder: &mut Builder) -> Result<()> {
 }
 
 fn in_frequency(word: &str) -> Diagnostic {
-    Diagnostic::error(format!("{} sources are not supported", word.to_uppercase())).note("build the filter from R, L, C and G")
+    Diagnostic::error(format!("{} sources are not supported", word.to_uppercase()))
+        .note("build the filter from R, L, C and G")
 }
 
-fn read_linear(builder: &mut Builder, nodes: crate::circuit::Pair, is_voltage: bool, reads_voltage: bool) -> Result<()> {
+fn read_linear(
+    builder: &mut Builder,
+    nodes: crate::circuit::Pair,
+    is_voltage: bool,
+    reads_voltage: bool,
+) -> Result<()> {
     let looks_like_fw = builder.fields.card.head().starts_with("fw");
-    let hint = |error: Diagnostic| if looks_like_fw { error.note("a field device's line must end in the name of an FW model") } else { error };
+    let hint = |error: Diagnostic| {
+        if looks_like_fw { error.note("a field device's line must end in the name of an FW model") } else { error }
+    };
     let control = if reads_voltage { builder.pins()? } else { builder.controlling_current().map_err(hint)? };
     let given = builder.fields.number("a gain").map_err(hint)?;
     let mut parameters = Parameters::read(&mut builder.fields).map_err(hint)?;
@@ -78,16 +89,20 @@ fn read_linear(builder: &mut Builder, nodes: crate::circuit::Pair, is_voltage: b
         builder.circuit.is_irregular = true;
     }
     // A term of value zero would stand for an unknown gain.
-    if gain == 0.0 && builder.circuit.static_terms.pop_if(|term| term.value == 0.0 && term.part as usize == builder.part).is_some() {
+    if gain == 0.0
+        && builder.circuit.static_terms.pop_if(|term| term.value == 0.0 && term.part as usize == builder.part).is_some()
+    {
         builder.circuit.sensed.pop();
     }
     parameters.finish(builder.context.warnings)
 }
 
 fn control(builder: &mut Builder, reads_voltage: bool) -> Result<Expr> {
-    let (kind, count, what) = if reads_voltage { ("v", 2, "a controlling node") } else { ("i", 1, "a controlling source") };
+    let (kind, count, what) =
+        if reads_voltage { ("v", 2, "a controlling node") } else { ("i", 1, "a controlling source") };
     let fields = &mut builder.fields;
-    let names = (0..count).map(|_| fields.local_node().map(|word| word.text.to_owned()).ok_or_else(|| fields.missing(what)));
+    let names =
+        (0..count).map(|_| fields.local_node().map(|word| word.text.to_owned()).ok_or_else(|| fields.missing(what)));
     Ok(Expr::Signal(kind.into(), names.collect::<Result<_>>()?))
 }
 
@@ -100,7 +115,8 @@ fn table(builder: &mut Builder, operand: Expr) -> Result<Expr> {
 /// SPICE2's order of terms: 1, then a, b, ..., then aa, ab, ..., bb, ..., and so on.
 fn polynomial(controls: &[Expr], coefficients: &[f64]) -> Result<Expr> {
     if controls.is_empty() || coefficients.is_empty() || coefficients.len() > MAX_POLYNOMIAL_TERMS {
-        let error = Diagnostic::error(format!("POLY needs controls, and from 1 to {MAX_POLYNOMIAL_TERMS} coefficients"));
+        let error =
+            Diagnostic::error(format!("POLY needs controls, and from 1 to {MAX_POLYNOMIAL_TERMS} coefficients"));
         return Err(error.note("write `POLY(1) a b 0 1`"));
     }
     // A lone coefficient is the gain.

@@ -29,11 +29,14 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     builder.fields.keyword("k");
     let factor = builder.fields.number("a coupling factor")?;
     if builder.at_model() {
-        let error = Diagnostic::error(format!("{} has a nonlinear core model, which is not supported", builder.label()));
+        let error =
+            Diagnostic::error(format!("{} has a nonlinear core model, which is not supported", builder.label()));
         return Err(error.note("describe the core in a device file, and use an FW element"));
     }
     if inductors.len() < 2 {
-        return Err(Diagnostic::error(format!("{} needs two inductors or more", builder.label())).note("write `K1 L1 L2 0.99`"));
+        return Err(
+            Diagnostic::error(format!("{} needs two inductors or more", builder.label())).note("write `K1 L1 L2 0.99`")
+        );
     }
     let factor = builder.replacement().unwrap_or(factor);
     builder.couplings.push(CouplingCard { part: builder.part, inductors, factor });
@@ -63,7 +66,9 @@ pub fn couple(circuit: &mut Circuit, cards: &[CouplingCard]) -> Result<()> {
             let currents = [a.rows.ends()[0], b.rows.ends()[0]];
             if a.part == b.part || !coupled.insert((a.part.min(b.part), a.part.max(b.part))) {
                 let names = circuit.labels(&[a.part as usize, b.part as usize]);
-                return Err(span.error(format!("{names} are coupled twice")).note("give each pair of inductors one factor"));
+                return Err(span
+                    .error(format!("{names} are coupled twice"))
+                    .note("give each pair of inductors one factor"));
             }
             let (value, part) = (-card.factor * (a.value * b.value).sqrt(), card.part as u32);
             let mutual = |rows: Pair, columns: Pair| Term { rows, columns, value, part };

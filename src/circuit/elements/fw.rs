@@ -32,7 +32,10 @@ pub fn is_field_device(builder: &Builder) -> bool {
     let mut ahead = builder.fields.clone();
     let names: Vec<&str> = std::iter::from_fn(|| ahead.local_node()).map(|word| word.text).collect();
     let is_model_name = |name: &&str| {
-        builder.scope.has_model(name) || name.chars().all(|letter| letter.is_alphanumeric() || letter == '_') && name.starts_with(char::is_alphabetic) && !builder.scope.defines(name)
+        builder.scope.has_model(name)
+            || name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+                && name.starts_with(char::is_alphabetic)
+                && !builder.scope.defines(name)
     };
     builder.fields.card.head().starts_with("fw") && ahead.is_done() && names.last().is_some_and(is_model_name)
 }
@@ -43,8 +46,14 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     let model = load_model(builder, &card)?;
     let (windings, name) = (&model.device.windings, builder.circuit.parts[builder.part].name.clone());
     if nodes.len() != 2 * windings.len() {
-        let error = builder.fields.card.span().error(format!("{} has {} nodes, but its device needs {}", builder.label(), nodes.len(), 2 * windings.len()));
-        return Err(error.note(format!("give two nodes for each winding: {}", list(windings.iter().map(|winding| &winding.name)))));
+        let error = builder.fields.card.span().error(format!(
+            "{} has {} nodes, but its device needs {}",
+            builder.label(),
+            nodes.len(),
+            2 * windings.len()
+        ));
+        return Err(error
+            .note(format!("give two nodes for each winding: {}", list(windings.iter().map(|winding| &winding.name)))));
     }
     let kind = if model.is_inductive { BranchKind::Winding } else { BranchKind::Resistance };
     let mut unknowns = Vec::new();
@@ -57,7 +66,11 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     }
     let mut stamps = Vec::new();
     for (&rows, &columns) in unknowns.iter().flat_map(|rows| unknowns.iter().map(move |columns| (rows, columns))) {
-        if model.is_inductive { builder.dynamic_term(rows, columns, 0.0) } else { builder.term(rows, columns, 0.0) }
+        if model.is_inductive {
+            builder.dynamic_term(rows, columns, 0.0)
+        } else {
+            builder.term(rows, columns, 0.0)
+        }
         stamps.push(builder.stamp(rows, columns));
     }
     let (part, element, count) = (builder.part, builder.circuit.elements.len(), unknowns.len());
@@ -79,7 +92,10 @@ pub fn read(builder: &mut Builder) -> Result<()> {
 
 fn load_model(builder: &Builder, card: &ModelCard) -> Result<Arc<Model>> {
     let Some(file) = card.assignments.iter().rfind(|given| given.key == "file") else {
-        return Err(card.span.error(format!("the model `{}` names no device file", card.name)).note("add file=\"choke.toml\""));
+        return Err(card
+            .span
+            .error(format!("the model `{}` names no device file", card.name))
+            .note("add file=\"choke.toml\""));
     };
     let path = locate(&file.span.file, &file.text);
     let mut overrides = Vec::new();
@@ -98,7 +114,10 @@ fn load_model(builder: &Builder, card: &ModelCard) -> Result<Arc<Model>> {
 
 impl Windings {
     fn gather(&mut self, x: &[f64]) {
-        self.currents.iter_mut().zip(&self.unknowns).for_each(|(current, unknown)| *current = unknown.across(x) / self.copies);
+        self.currents
+            .iter_mut()
+            .zip(&self.unknowns)
+            .for_each(|(current, unknown)| *current = unknown.across(x) / self.copies);
     }
 }
 
@@ -111,7 +130,10 @@ impl Element for Windings {
         self.gather(at.x);
         self.port.respond(&self.currents, &mut self.voltages, &mut self.slopes);
         self.unknowns.iter().zip(&self.voltages).for_each(|(rows, voltage)| rows.add(equations.residual, -voltage));
-        self.stamps.iter().zip(&self.slopes).for_each(|(stamp, slope)| stamp.add(equations.jacobian, -slope / self.copies));
+        self.stamps
+            .iter()
+            .zip(&self.slopes)
+            .for_each(|(stamp, slope)| stamp.add(equations.jacobian, -slope / self.copies));
         Ok(())
     }
 
@@ -123,7 +145,9 @@ impl Element for Windings {
 
     fn loss(&self, part: Option<usize>, _: &[f64]) -> f64 {
         let windings = self.currents.iter().zip(self.model.dc_resistance()).enumerate();
-        let ohmic = windings.filter(|(k, _)| part.is_none_or(|part| part == *k)).map(|(_, (current, resistance))| resistance * current * current);
+        let ohmic = windings
+            .filter(|(k, _)| part.is_none_or(|part| part == *k))
+            .map(|(_, (current, resistance))| resistance * current * current);
         self.copies * (ohmic.sum::<f64>() + self.port.eddy_loss(part))
     }
 

@@ -42,7 +42,8 @@ pub fn add(builder: &mut Builder, nodes: Pair, model: &mut Parameters, copies: f
 
     let temperatures = Temperatures::read(builder, &mut Parameters::default(), model)?;
     let (capacitance, potential) = (model.not_negative("cjo cj0", 0.0), model.positive("vj", 1.0));
-    let depletion = Depletion::new(capacitance, potential, model.or("m", 0.5), model.not_negative("fc", 0.5), temperatures);
+    let depletion =
+        Depletion::new(capacitance, potential, model.or("m", 0.5), model.not_negative("fc", 0.5), temperatures);
     Junction::new(Exponential::new(0.0, 1.0), depletion, 0.0).add(builder, nodes, scale);
     Ok(())
 }

@@ -34,7 +34,9 @@ pub fn read(builder: &mut Builder) -> Result<()> {
             builder.dynamic_term(current, current, -inductance / copies);
             builder.circuit.is_irregular |= inductance < 0.0;
         }
-        Value::Varying(inductance) => Behaviour::add(builder, &inductance, current, -1.0 / copies, Form::TimesRate(current))?,
+        Value::Varying(inductance) => {
+            Behaviour::add(builder, &inductance, current, -1.0 / copies, Form::TimesRate(current))?
+        }
         Value::Integral(_) if copies != 1.0 => {
             let error = builder.fields.card.span().error("an inductor that is given by its flux cannot have `m=`");
             return Err(error.note("divide `x` by the number of copies in its expression"));

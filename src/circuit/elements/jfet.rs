@@ -33,13 +33,27 @@ pub fn read(builder: &mut Builder) -> Result<()> {
 
     let (potential, emission) = (model.positive("pb", 1.0), model.positive("n", 1.0));
     let growth = temperatures.saturation_growth(model.positive("eg", 1.11), model.or("xti", 0.0));
-    let leakage = Exponential::new(model.not_negative("is", 1e-14) * (growth / emission).exp(), emission * temperatures.thermal_voltage());
+    let leakage = Exponential::new(
+        model.not_negative("is", 1e-14) * (growth / emission).exp(),
+        emission * temperatures.thermal_voltage(),
+    );
     for (end, capacitance) in [(source, "cgs"), (drain, "cgd")] {
-        let depletion = Depletion::new(model.not_negative(capacitance, 0.0), potential, model.or("m", 0.5), model.not_negative("fc", 0.5), temperatures);
-        Junction::new(leakage, depletion, builder.options().gmin / area).add(builder, Pair::new(gate, end).oriented(sign), area);
+        let depletion = Depletion::new(
+            model.not_negative(capacitance, 0.0),
+            potential,
+            model.or("m", 0.5),
+            model.not_negative("fc", 0.5),
+            temperatures,
+        );
+        Junction::new(leakage, depletion, builder.options().gmin / area).add(
+            builder,
+            Pair::new(gate, end).oriented(sign),
+            area,
+        );
     }
     let (threshold, square, warming) = (model.or("vto vt0", -2.0), model.or("b", 1.0), temperatures.rise());
-    let gain_growth = 1.01f64.powf(model.or("betatce", 0.0) * warming) * temperatures.ratio().powf(model.or("bex", 0.0));
+    let gain_growth =
+        1.01f64.powf(model.or("betatce", 0.0) * warming) * temperatures.ratio().powf(model.or("bex", 0.0));
     let channel = Channel {
         threshold: threshold + warming * (model.or("vtotc", 0.0) - model.or("tcv", 0.0)),
         gain: model.not_negative("beta", 1e-4) * gain_growth,
@@ -60,7 +74,8 @@ impl Model<2, 1> for Channel {
 
     fn flows(&self, [gate, drain]: [Dual<2>; 2]) -> [Flow<2>; 1] {
         let sign = if drain.value < 0.0 { -1.0 } else { 1.0 };
-        let (overdrive, drain) = ((if sign < 0.0 { gate - drain } else { gate } - self.threshold).max(0.0), drain * sign);
+        let (overdrive, drain) =
+            ((if sign < 0.0 { gate - drain } else { gate } - self.threshold).max(0.0), drain * sign);
         let law = |depth: Dual<2>| depth * depth * (self.square + self.cube * depth);
         let current = law(overdrive) - law((overdrive - drain).max(0.0));
         [(sign * self.gain * current * (1.0 + self.modulation * drain)).into()]

@@ -79,7 +79,8 @@ impl Depletion {
         let (grading, potential) = (grading.min(0.999), potential.max(0.01));
         let capacitance = capacitance * temperatures.capacitance_growth(potential, grading).max(0.0);
         let potential = temperatures.potentials(potential)[1].max(0.01);
-        let mut depletion = Self { capacitance, potential, grading, knee: knee_share.min(0.95) * potential, at_knee: [0.0; 3] };
+        let mut depletion =
+            Self { capacitance, potential, grading, knee: knee_share.min(0.95) * potential, at_knee: [0.0; 3] };
         let (charge, capacitance) = depletion.below_knee(depletion.knee);
         depletion.at_knee = [charge, capacitance, capacitance * grading / (potential - depletion.knee)];
         depletion
@@ -118,7 +119,9 @@ impl Breakdown {
     pub fn new(voltage: f64, current: f64, saturation: f64, scale: f64, thermal_voltage: f64) -> Self {
         let mut knee = voltage;
         if current >= saturation * voltage / thermal_voltage {
-            (0..25).for_each(|_| knee = voltage - scale * (current / saturation + 1.0 - knee / thermal_voltage).max(1.0).ln());
+            (0..25).for_each(|_| {
+                knee = voltage - scale * (current / saturation + 1.0 - knee / thermal_voltage).max(1.0).ln()
+            });
         }
         Self { voltage: knee, law: Exponential::new(saturation, scale) }
     }
@@ -141,11 +144,22 @@ pub struct Junction {
 impl Junction {
     pub fn new(ideal: Exponential, depletion: Depletion, gmin: f64) -> Self {
         let sidewall = Depletion::default();
-        Self { ideal, recombination: None, injection: [0.0; 2], breakdown: None, depletion, sidewall, transit_time: 0.0, gmin, starts_on: false }
+        Self {
+            ideal,
+            recombination: None,
+            injection: [0.0; 2],
+            breakdown: None,
+            depletion,
+            sidewall,
+            transit_time: 0.0,
+            gmin,
+            starts_on: false,
+        }
     }
 
     pub fn add(self, builder: &mut Builder, nodes: Pair, copies: f64) {
-        let (conducts, stored) = (self.gmin > 0.0 || self.ideal.saturation > 0.0, self.depletion.capacitance + self.sidewall.capacitance);
+        let (conducts, stored) =
+            (self.gmin > 0.0 || self.ideal.saturation > 0.0, self.depletion.capacitance + self.sidewall.capacitance);
         let stored = stored + self.transit_time * self.ideal.saturation / self.ideal.scale;
         if nodes.ends()[0] != nodes.ends()[1] && (conducts || stored > 0.0) {
             if conducts {
@@ -162,7 +176,8 @@ impl Junction {
         // As in ngspice, and unlike PSpice, recombination adds nothing to the reverse current.
         if let Some(recombination) = self.recombination.as_ref().filter(|_| voltage.value > 0.0) {
             let width = 1.0 - voltage / self.depletion.potential;
-            current = current + recombination.current(voltage) * (width * width + 0.005).powf(0.5 * self.depletion.grading);
+            current =
+                current + recombination.current(voltage) * (width * width + 0.005).powf(0.5 * self.depletion.grading);
         }
         if let Some(Breakdown { voltage: knee, law }) = &self.breakdown
             && voltage.value < -knee
@@ -202,7 +217,9 @@ impl Model<1, 1> for Junction {
     #[inline]
     fn is_near(&self, [from]: [f64; 1], [to]: [f64; 1], reach: f64) -> bool {
         match &self.breakdown {
-            Some(breakdown) if from.min(to) < -breakdown.voltage => (to - from).abs() <= NEAR * reach * breakdown.law.scale,
+            Some(breakdown) if from.min(to) < -breakdown.voltage => {
+                (to - from).abs() <= NEAR * reach * breakdown.law.scale
+            }
             _ => self.ideal.is_near(from, to, reach),
         }
     }

@@ -34,7 +34,8 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     let delay = parameters.positive("td", by_frequency);
     parameters.finish(builder.context.warnings)?;
     if impedance == 0.0 || delay == 0.0 {
-        return Err(Diagnostic::error(format!("{} needs an impedance and a delay", builder.label())).note("write Z0= and TD=, or Z0=, F= and NL="));
+        return Err(Diagnostic::error(format!("{} needs an impedance and a delay", builder.label()))
+            .note("write Z0= and TD=, or Z0=, F= and NL="));
     }
     let currents = ports.map(|port| {
         let number = builder.inner("current", UnknownKind::Current);
@@ -44,7 +45,17 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     });
     let stamps = [0, 1].map(|k| [ports[1 - k], currents[1 - k]].map(|columns| builder.stamp(currents[k], columns)));
     let impedance = impedance / builder.scope.multiplier;
-    builder.add(Line { ports, currents, stamps, impedance, delay, past: VecDeque::new(), peak: 0.0, corners: VecDeque::new(), smooth_step: delay });
+    builder.add(Line {
+        ports,
+        currents,
+        stamps,
+        impedance,
+        delay,
+        past: VecDeque::new(),
+        peak: 0.0,
+        corners: VecDeque::new(),
+        smooth_step: delay,
+    });
     Ok(())
 }
 
@@ -56,7 +67,9 @@ impl Line {
     fn left_at(&self, time: f64) -> [f64; 2] {
         let after = self.past.partition_point(|point| point.0 < time);
         match (after.checked_sub(1).map(|before| self.past[before]), self.past.get(after)) {
-            (Some((start, from)), Some(&(end, to))) => [0, 1].map(|k| from[k] + (to[k] - from[k]) * (time - start) / (end - start)),
+            (Some((start, from)), Some(&(end, to))) => {
+                [0, 1].map(|k| from[k] + (to[k] - from[k]) * (time - start) / (end - start))
+            }
             (Some((_, waves)), None) | (None, Some(&(_, waves))) => waves,
             (None, None) => [0.0; 2],
         }
@@ -68,7 +81,8 @@ impl Line {
         let [(before, a), (time, b), (after, c)] = [0, 1, 2].map(|k| self.past[first + k]);
         let is_kink = |k: usize| {
             let (old, new) = ((b[k] - a[k]) / (time - before), (c[k] - b[k]) / (after - time));
-            (new - old).abs() > 0.7 * old.abs().max(new.abs()) && (new - old).abs() * (after - before).min(self.delay) > tolerance * self.peak
+            (new - old).abs() > 0.7 * old.abs().max(new.abs())
+                && (new - old).abs() * (after - before).min(self.delay) > tolerance * self.peak
         };
         if is_kink(0) || is_kink(1) {
             self.corners.push_back(time + self.delay);
@@ -81,7 +95,10 @@ impl Line {
         let (first, level) = (self.past.partition_point(|point| point.0 <= start), self.left_at(start));
         let Some(&(next, next_level)) = self.past.get(first) else { return self.delay };
         let is_off = |&&(time, waves): &&(f64, [f64; 2])| {
-            (0..2).any(|k| (level[k] + (next_level[k] - level[k]) * (time - start) / (next - start) - waves[k]).abs() > tolerance * self.peak)
+            (0..2).any(|k| {
+                (level[k] + (next_level[k] - level[k]) * (time - start) / (next - start) - waves[k]).abs()
+                    > tolerance * self.peak
+            })
         };
         self.past.range(first + 1..).take(64).find(is_off).map_or(self.delay, |point| point.0 - start)
     }

@@ -58,7 +58,10 @@ fn unsupported(letter: char, label: &str) -> Diagnostic {
         'o' | 'p' | 'y' => ("a lossy transmission line", "use a T line with resistors, or a ladder"),
         'u' => ("a digital part or a distributed RC line", "describe it with B sources, or a ladder"),
         'z' => ("a MESFET or an IGBT", "use a subcircuit model of it"),
-        _ => return Diagnostic::error(format!("`{label}` is neither an element nor a command")).note("start a comment with `*`"),
+        _ => {
+            return Diagnostic::error(format!("`{label}` is neither an element nor a command"))
+                .note("start a comment with `*`");
+        }
     };
     Diagnostic::error(format!("{label} is {what}, which is not supported")).note(remedy)
 }

@@ -122,9 +122,12 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Element for Nonlinear<M, V,
         self.move_anchor(voltages);
         old.iter().zip(&self.flows).zip(&self.charges).all(|((old, new), past)| {
             let (current, charge) = (new.current.value, new.charge.value);
-            let allowed = tolerances.relative * (current.abs() + at.formula.gain * ((charge - past.value).abs() + 1e-3 * charge.abs()));
-            let error = (current - old.current.extrapolate(&shift)).abs() + at.formula.gain * (charge - old.charge.extrapolate(&shift)).abs();
-            error <= allowed + tolerances.current
+            let allowed = tolerances.relative
+                * (current.abs() + at.formula.gain * ((charge - past.value).abs() + 1e-3 * charge.abs()));
+            let error = (current - old.current.extrapolate(&shift)).abs()
+                + at.formula.gain * (charge - old.charge.extrapolate(&shift)).abs();
+            // Far below ABSTOL, since a node that only leakage holds would otherwise be volts off.
+            error <= allowed + 1e-3 * tolerances.current
         })
     }
 
@@ -132,7 +135,10 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Element for Nonlinear<M, V,
         self.accepted = self.voltages(at.x);
         if M::HAS_CHARGE {
             let shift = self.shift(self.accepted);
-            self.charges.iter_mut().zip(&self.flows).for_each(|(past, flow)| at.formula.advance(past, flow.charge.extrapolate(&shift)));
+            self.charges
+                .iter_mut()
+                .zip(&self.flows)
+                .for_each(|(past, flow)| at.formula.advance(past, flow.charge.extrapolate(&shift)));
         }
     }
 
@@ -142,7 +148,9 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Element for Nonlinear<M, V,
 
     fn current_from(&self, node: usize, x: &[f64]) -> f64 {
         let shift = self.shift(self.voltages(x));
-        let drawn = |k: usize| self.outputs[k].sign_of(node) * (self.flows[k].current.extrapolate(&shift) + self.charges[k].rate);
+        let drawn = |k: usize| {
+            self.outputs[k].sign_of(node) * (self.flows[k].current.extrapolate(&shift) + self.charges[k].rate)
+        };
         self.scale * (0..F).map(drawn).sum::<f64>()
     }
 }
@@ -160,6 +168,10 @@ pub fn limit_channel([gate, drain]: [f64; 2], [last_gate, last_drain]: [f64; 2])
     let new_overdrive = overdrive.max(lowest).min(highest);
     let (size, sign) = (last_drain.abs(), 1f64.copysign(last_drain));
     let is_off = new_overdrive < -0.5 && last_overdrive < -0.5;
-    let new_drain = if is_off { drain } else { sign * (sign * drain).min(3.0 * size + 2.0).max(if size > 3.5 { 2.0 } else { -0.5 }) };
+    let new_drain = if is_off {
+        drain
+    } else {
+        sign * (sign * drain).min(3.0 * size + 2.0).max(if size > 3.5 { 2.0 } else { -0.5 })
+    };
     (new_overdrive != overdrive || new_drain != drain).then(|| [new_overdrive + new_drain.min(0.0), new_drain])
 }

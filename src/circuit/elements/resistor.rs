@@ -20,7 +20,8 @@ pub fn read_value(builder: &mut Builder, nodes: Pair) -> Result<()> {
     parameters.ignore("noiseless");
     match value {
         Value::Constant(0.0) => {
-            let warning = builder.fields.card.span().warning(format!("{} is zero, and is simulated as 1 µΩ", builder.label()));
+            let warning =
+                builder.fields.card.span().warning(format!("{} is zero, and is simulated as 1 µΩ", builder.label()));
             builder.context.warnings.push(warning.note("for a true short, use a 0 V source"));
             builder.conductance(nodes, copies / SMALLEST);
         }

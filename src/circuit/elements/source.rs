@@ -39,7 +39,9 @@ pub fn read(builder: &mut Builder) -> Result<()> {
             fields.numbers()?;
         } else if ["trnoise", "trrandom", "wavefile", "external", "pat"].contains(&name) {
             return Err(Diagnostic::error(format!("`{name}` sources are not supported")).note("use PWL or a B source"));
-        } else if steady.is_none() && (fields.keyword("dc") || fields.at_number() || fields.words_left() == 1 && !name.is_empty()) {
+        } else if steady.is_none()
+            && (fields.keyword("dc") || fields.at_number() || fields.words_left() == 1 && !name.is_empty())
+        {
             let is_left_out = fields.peek().is_none_or(|next| next == "ac" || Waveform::NAMES.contains(&next));
             steady = if is_left_out { None } else { Some(fields.number("a value")?) };
         } else {
@@ -61,8 +63,10 @@ pub fn read(builder: &mut Builder) -> Result<()> {
         builder.branch(nodes, BranchKind::Current { is_controlled: false });
         (nodes, builder.scope.multiplier * parameters.positive("m", 1.0))
     };
-    let steady_value = builder.replacement().or(steady).or(waveform.as_ref().map(|waveform| waveform.value(0.0))).unwrap_or(0.0);
-    let source = Source { part: builder.part, is_voltage, rows, scale, value: steady_value, steady_value, phasor, waveform };
+    let steady_value =
+        builder.replacement().or(steady).or(waveform.as_ref().map(|waveform| waveform.value(0.0))).unwrap_or(0.0);
+    let source =
+        Source { part: builder.part, is_voltage, rows, scale, value: steady_value, steady_value, phasor, waveform };
     builder.circuit.sources.push(source);
     parameters.finish(builder.context.warnings)
 }
@@ -113,9 +117,15 @@ fn read_points(fields: &mut Fields, mut last: f64) -> Result<Vec<[f64; 2]>> {
 /// `REPEAT FOR n (points) ENDREPEAT` or `REPEAT FOREVER`. Returns the time from which the latter recurs.
 fn read_repeated(fields: &mut Fields, points: &mut Vec<[f64; 2]>) -> Result<Option<f64>> {
     const MAX_POINTS: f64 = 1e7;
-    let count = if fields.keyword("forever") { -1.0 } else { fields.keyword("for").then(|| fields.number("a count")).ok_or_else(|| fields.missing("FOR or FOREVER"))?? };
+    let count = if fields.keyword("forever") {
+        -1.0
+    } else {
+        fields.keyword("for").then(|| fields.number("a count")).ok_or_else(|| fields.missing("FOR or FOREVER"))??
+    };
     let (cycle, start) = (read_points(fields, 0.0)?, points.last().map_or(0.0, |last| last[0]));
-    let Some(&[period, _]) = cycle.last().filter(|_| fields.keyword("endrepeat") && count * cycle.len() as f64 <= MAX_POINTS) else {
+    let Some(&[period, _]) =
+        cycle.last().filter(|_| fields.keyword("endrepeat") && count * cycle.len() as f64 <= MAX_POINTS)
+    else {
         return Err(fields.missing("points and ENDREPEAT").note("it may expand to ten million points"));
     };
     for round in 0..if count < 0.0 { 1 } else { count as usize } {

@@ -30,14 +30,17 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     };
     match smooth {
         Some([off, on]) if off == on => {
-            return Err(Diagnostic::error("the switch's on and off levels are equal").at(&card.span).note("set them apart, or give VT"));
+            return Err(Diagnostic::error("the switch's on and off levels are equal")
+                .at(&card.span)
+                .note("set them apart, or give VT"));
         }
         Some(levels) => {
             let smooth = Smooth { levels: levels.map(|level| level * unit), logarithms: conductances.map(f64::ln) };
             Nonlinear::add(builder, smooth, [nodes, control], [nodes], 1.0);
         }
         None => {
-            let (stamp, conductances) = (builder.stamp(nodes, nodes), conductances.map(|each| each * builder.scope.multiplier));
+            let (stamp, conductances) =
+                (builder.stamp(nodes, nodes), conductances.map(|each| each * builder.scope.multiplier));
             let levels = [(middle - half_width) * unit, (middle + half_width) * unit];
             builder.add(Abrupt { nodes, control, stamp, conductances, levels, is_on });
         }
@@ -95,7 +98,8 @@ impl Model<2, 1> for Smooth {
 
     fn flows(&self, [voltage, control]: [Dual<2>; 2]) -> [Flow<2>; 1] {
         let share = ((control - self.levels[0]) / (self.levels[1] - self.levels[0])).max(0.0).min(1.0);
-        let logarithm = self.logarithms[0] + (self.logarithms[1] - self.logarithms[0]) * share * share * (3.0 - 2.0 * share);
+        let logarithm =
+            self.logarithms[0] + (self.logarithms[1] - self.logarithms[0]) * share * share * (3.0 - 2.0 * share);
         [(voltage * logarithm.exp()).into()]
     }
 
@@ -104,6 +108,13 @@ impl Model<2, 1> for Smooth {
         let width = self.levels[1] - self.levels[0];
         let share = |control: f64| ((control - self.levels[0]) / width).clamp(0.0, 1.0);
         let change = share(wanted) - share(last);
-        [voltage, if change.abs() <= 0.3 { wanted } else { self.levels[0] + width * (share(last) + 0.23f64.copysign(change)) }]
+        [
+            voltage,
+            if change.abs() <= 0.3 {
+                wanted
+            } else {
+                self.levels[0] + width * (share(last) + 0.23f64.copysign(change))
+            },
+        ]
     }
 }

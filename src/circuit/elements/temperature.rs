@@ -26,7 +26,8 @@ impl Temperatures {
         let options = builder.options();
         let ambient = options.temperature + part.or("dtemp", 0.0) + model.or("t_rel_global", 0.0);
         let actual = part.get("temp").or(model.get("t_abs")).map_or(ambient, |celsius| celsius + ZERO_CELSIUS);
-        let nominal = model.get("tnom tref t_measured").map_or(options.nominal_temperature, |celsius| celsius + ZERO_CELSIUS);
+        let nominal =
+            model.get("tnom tref t_measured").map_or(options.nominal_temperature, |celsius| celsius + ZERO_CELSIUS);
         if actual.min(nominal) <= 0.0 {
             return Err(Diagnostic::error("a temperature is below absolute zero").note("give temperatures in °C"));
         }
@@ -63,7 +64,8 @@ impl Temperatures {
     /// The factor by which a junction's zero-bias capacitance grows.
     pub fn capacitance_growth(self, potential: f64, grading: f64) -> f64 {
         let [reference, actual] = self.potentials(potential);
-        let factor = |kelvin: f64, potential: f64| 1.0 + grading * (4e-4 * (kelvin - REFERENCE) - (potential / reference - 1.0));
+        let factor =
+            |kelvin: f64, potential: f64| 1.0 + grading * (4e-4 * (kelvin - REFERENCE) - (potential / reference - 1.0));
         factor(self.actual, actual) / factor(self.nominal, potential)
     }
 }

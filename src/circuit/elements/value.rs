@@ -30,11 +30,22 @@ pub struct Spelling {
 
 impl Passive {
     pub fn read(builder: &mut Builder, spelling: &Spelling) -> Result<Self> {
-        let kinds: Vec<&str> = if builder.fields.words_left() > 1 || !builder.fields.at_number() { spelling.keys.split(' ').collect() } else { Vec::new() };
-        let read_model = |builder: &mut Builder| (!builder.fields.at_number() && builder.at_model()).then(|| builder.model(&kinds)).transpose();
+        let kinds: Vec<&str> = if builder.fields.words_left() > 1 || !builder.fields.at_number() {
+            spelling.keys.split(' ').collect()
+        } else {
+            Vec::new()
+        };
+        let read_model = |builder: &mut Builder| {
+            (!builder.fields.at_number() && builder.at_model()).then(|| builder.model(&kinds)).transpose()
+        };
         let model_before = if kinds.is_empty() { None } else { read_model(builder)? };
-        let given = if kinds.is_empty() { Some(read_value(builder, spelling)?) } else { read_keyed_value(builder, spelling, &kinds)? };
-        let model = if model_before.is_none() && !builder.fields.is_done() { read_model(builder)? } else { model_before };
+        let given = if kinds.is_empty() {
+            Some(read_value(builder, spelling)?)
+        } else {
+            read_keyed_value(builder, spelling, &kinds)?
+        };
+        let model =
+            if model_before.is_none() && !builder.fields.is_done() { read_model(builder)? } else { model_before };
         let mut parameters = Parameters::read(&mut builder.fields)?;
         let mut of_model = model.as_ref().map_or_else(Parameters::default, |model| model.parameters());
 
@@ -97,7 +108,8 @@ fn read_expression(builder: &mut Builder) -> Result<Value> {
 /// A semiconductor resistor's or capacitor's value, from its length and width.
 fn from_geometry(part: &mut Parameters, model: &mut Parameters) -> Option<f64> {
     let (narrowing, shortening) = (model.or("narrow", 0.0), model.or("short", 0.0));
-    let (width, length) = (part.or("w", model.or("defw", 1e-5)) - narrowing, part.get("l").map(|length| length - shortening));
+    let (width, length) =
+        (part.or("w", model.or("defw", 1e-5)) - narrowing, part.get("l").map(|length| length - shortening));
     let (sheet, area, edge) = (model.get("rsh"), model.get("cj"), model.or("cjsw", 0.0));
     let length = length?;
     sheet.map(|sheet| sheet * length / width).or(area.map(|area| area * length * width + 2.0 * edge * (length + width)))

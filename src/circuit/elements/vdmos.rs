@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
-use super::diode::{Defaults, read_junction};
+use super::diode::{Variant, read_junction};
 use super::junction::Junction;
 use super::nonlinear::{Flow, Model, Nonlinear, limit_channel};
 use super::temperature::{Temperatures, VOLTS_PER_KELVIN};
@@ -59,10 +59,12 @@ pub fn read(builder: &mut Builder, pin_count: usize) -> Result<()> {
     }
     part.ignore("off");
     model.ignore("nchan");
-    let (sign, copies) = (if model.flag("pchan") || card.kind == "vdmosp" { -1.0 } else { 1.0 }, part.positive("m", 1.0));
+    let (sign, copies) =
+        (if model.flag("pchan") || card.kind == "vdmosp" { -1.0 } else { 1.0 }, part.positive("m", 1.0));
     let temperatures = Temperatures::read(builder, &mut part, &mut model)?;
     let (kelvin, warming) = (temperatures.actual, temperatures.rise());
-    let (mobility_exponent, threshold_drift) = (model.or("mu bex", -1.5), sign * model.or("vtotc", 0.0) - model.or("tcvth", 0.0));
+    let (mobility_exponent, threshold_drift) =
+        (model.or("mu bex", -1.5), sign * model.or("vtotc", 0.0) - model.or("tcvth", 0.0));
     let (least, most) = (model.not_negative("cgdmin", 0.0), model.not_negative("cgdmax", 0.0));
     let swing = (most - least) / (1.0 + FRAC_PI_2);
     let aspect = part.positive("w", model.positive("w", 1.0)) / part.positive("l", model.positive("l", 1.0));
@@ -72,19 +74,23 @@ pub fn read(builder: &mut Builder, pin_count: usize) -> Result<()> {
         modulation: model.or("lambda", 0.0),
         degradation: model.or("theta", 0.0),
         triode_factor: model.positive("mtriode", 1.0),
-        slope: model.not_negative("ksubthres", 0.1).max(1e-6) * (1.0 + warming * (model.or("tksubthres1", 0.0) + warming * model.or("tksubthres2", 0.0))),
+        slope: model.not_negative("ksubthres", 0.1).max(1e-6)
+            * (1.0 + warming * (model.or("tksubthres1", 0.0) + warming * model.or("tksubthres2", 0.0))),
         miller: [most - swing, swing, model.positive("a", 1.0)],
     };
     model.ignore("phi");
-    let exponents = [model.or("texp0", 1.5), model.or("texp1", 0.3)];
+    let given_exponents = [model.or("texp0", 0.0), model.or("texp1", 0.0)];
+    let exponents = [model.or("texp0", 1.5) + given_exponents[0], model.or("texp1", 0.3) + given_exponents[1]];
     let mut resistance = |[name, linear, quadratic]: [&'static str; 3], exponent: f64| {
-        let by_polynomial = model.get(linear).map(|linear| 1.0 + warming * (linear + warming * model.or(quadratic, 0.0)));
+        let by_polynomial =
+            model.get(linear).map(|linear| 1.0 + warming * (linear + warming * model.or(quadratic, 0.0)));
         model.not_negative(name, 0.0) * by_polynomial.unwrap_or(temperatures.ratio().powf(exponent))
     };
     let gate = builder.behind(pins[1], resistance(["rg", "trg1", "trg2"], 0.0) / copies, "gate");
     let source = builder.behind(outer_source, resistance(["rs", "trs1", "trs2"], 0.0) / copies, "source");
     let body = builder.behind(outer_source, resistance(["rb", "trb1", "trb2"], 0.0) / copies, "body");
-    let resistances = [resistance(["rd", "trd1", "trd2"], exponents[0]), resistance(["rq", "", ""], exponents[1])];
+    let resistances =
+        [resistance(["rd", "trd1", "trd2"], given_exponents[0]), resistance(["rq", "", ""], given_exponents[1])];
     let drift = Drift { resistances, exponents, half_voltage: model.or("vq", 0.0).abs().max(1e-3), kelvin };
     builder.conductance(Pair::new(outer_drain, outer_source), copies * model.reciprocal("rds"));
 
@@ -105,8 +111,7 @@ pub fn read(builder: &mut Builder, pin_count: usize) -> Result<()> {
     builder.stores(miller, copies * most);
     builder.conducts(to_drain);
     builder.controls(to_drain, to_gate, 0.0);
-    let defaults = Defaults { potential: 0.8, breakdown_current: 1e-10 };
-    let diode = read_junction(&mut model, temperatures, builder.options().gmin / copies, 1.0, defaults);
+    let diode = read_junction(&mut model, temperatures, builder.options().gmin / copies, Variant::BODY_DIODE);
     if let Some(heat) = heat {
         let heated = Heated { inner: channel, kelvin, coefficients: [mobility_exponent, threshold_drift] };
         Nonlinear::add(builder, heated, [to_gate, to_drain, heat], [to_drain, miller, heat], copies);
@@ -123,11 +128,18 @@ pub fn read(builder: &mut Builder, pin_count: usize) -> Result<()> {
 }
 
 /// Junction to case to ambient, with degrees for volts and watts for amperes. Returns the junction.
-fn add_thermal_network(builder: &mut Builder, model: &mut Parameters, pins: Option<&[usize]>, copies: f64) -> Option<Pair> {
+fn add_thermal_network(
+    builder: &mut Builder,
+    model: &mut Parameters,
+    pins: Option<&[usize]>,
+    copies: f64,
+) -> Option<Pair> {
     let (to_case, to_air) = (model.positive("rthjc", 1.0), model.positive("rthca", 1000.0));
     let (capacity, &[junction, case]) = (model.not_negative("cthj", 1e-5), pins?) else { return None };
     let warning = builder.fields.card.span().warning("self-heating follows ngspice 39, which overstates it");
-    builder.context.warnings.push(warning.note("it takes the junction node as a rise over ambient, and applies MU and TEXP0 to that rise twice"));
+    builder.context.warnings.push(
+        warning.note("it takes the junction node as a rise over ambient, and applies MU and TEXP0 to that rise twice"),
+    );
     builder.conductance(Pair::new(junction, case), copies / to_case);
     builder.conductance(Pair::single(case), copies / to_air);
     builder.capacitance(Pair::single(junction), copies * capacity, None);
@@ -158,7 +170,8 @@ impl Channel {
             }
         };
         let effective = (drain * (sign * self.triode_factor)).min(overdrive);
-        sign * self.gain * effective * (overdrive - 0.5 * effective) * (1.0 + self.modulation * drain) / (1.0 + self.degradation * gate)
+        sign * self.gain * effective * (overdrive - 0.5 * effective) * (1.0 + self.modulation * drain)
+            / (1.0 + self.degradation * gate)
     }
 
     /// The integral of a capacitance that follows tanh above zero and atan below.
@@ -180,7 +193,10 @@ impl Channel {
 impl Model<2, 2> for Channel {
     #[inline]
     fn flows(&self, [gate, drain]: [Dual<2>; 2]) -> [Flow<2>; 2] {
-        [self.current(gate, drain, Dual::ZERO).into(), Flow { current: Dual::ZERO, charge: self.miller_charge(gate - drain) }]
+        [
+            self.current(gate, drain, Dual::ZERO).into(),
+            Flow { current: Dual::ZERO, charge: self.miller_charge(gate - drain) },
+        ]
     }
 
     #[inline]
@@ -191,7 +207,8 @@ impl Model<2, 2> for Channel {
 
     #[inline]
     fn is_near(&self, from: [f64; 2], to: [f64; 2], reach: f64) -> bool {
-        let (excess, shift) = (from[0] - from[1].min(0.0) - self.threshold, (to[0] - from[0]).abs() + (to[1] - from[1]).abs());
+        let (excess, shift) =
+            (from[0] - from[1].min(0.0) - self.threshold, (to[0] - from[0]).abs() + (to[1] - from[1]).abs());
         let of_channel = if excess < -20.0 * self.slope { self.slope } else { 0.005 * excess.max(self.slope) };
         shift <= reach * of_channel && shift * self.miller[2] <= reach * 0.02
     }
@@ -210,7 +227,11 @@ impl Model<3, 3> for Heated<Channel> {
     fn flows(&self, [gate, drain, rise]: [Dual<3>; 3]) -> [Flow<3>; 3] {
         let [exponent, drift] = self.coefficients;
         let current = self.inner.current(gate, drain, drift * rise) * warmth(rise, self.kelvin).powf(2.0 * exponent);
-        [current.into(), Flow { current: Dual::ZERO, charge: self.inner.miller_charge(gate - drain) }, (-current * drain).into()]
+        [
+            current.into(),
+            Flow { current: Dual::ZERO, charge: self.inner.miller_charge(gate - drain) },
+            (-current * drain).into(),
+        ]
     }
 
     fn limit(&self, wanted: [f64; 3], last: [f64; 3]) -> [f64; 3] {
@@ -224,7 +245,8 @@ impl Model<2, 2> for Heated<Junction> {
         let ([gap, exponent], warmth, ideal) = (self.coefficients, warmth(rise, self.kelvin), &self.inner.ideal);
         let emission = ideal.scale / (VOLTS_PER_KELVIN * self.kelvin);
         let growth = ((1.0 - 1.0 / warmth) * gap / ideal.scale + exponent / emission * warmth.ln()).exp();
-        let (cold, extra) = (self.inner.flow(voltage), growth * ideal.current(voltage / warmth) - ideal.current(voltage));
+        let (cold, extra) =
+            (self.inner.flow(voltage), growth * ideal.current(voltage / warmth) - ideal.current(voltage));
         let current = cold.current + extra;
         [Flow { current, charge: cold.charge + extra * self.inner.transit_time }, (-current * voltage).into()]
     }
@@ -238,7 +260,8 @@ impl Model<3, 2> for Drift {
     const HAS_CHARGE: bool = false;
 
     fn flows(&self, [across, whole, rise]: [Dual<3>; 3]) -> [Flow<3>; 2] {
-        let [plain, saturating] = [0, 1].map(|k| self.resistances[k] * warmth(rise, self.kelvin).powf(2.0 * self.exponents[k]));
+        let [plain, saturating] =
+            [0, 1].map(|k| self.resistances[k] * warmth(rise, self.kelvin).powf(self.exponents[k]));
         let current = across / (plain + saturating * whole.max(0.0) / (whole.max(0.0) + self.half_voltage));
         [current.into(), (-current * across).into()]
     }

@@ -86,7 +86,8 @@ impl Mesh {
 
     /// The edges between zones of different kinds.
     pub fn borders<T: PartialEq>(&self, kind: impl Fn(usize) -> T) -> Vec<[usize; 2]> {
-        let is_border = |cells: &[usize]| matches!(cells, [a, b] if kind(self.cells[*a].zone) != kind(self.cells[*b].zone));
+        let is_border =
+            |cells: &[usize]| matches!(cells, [a, b] if kind(self.cells[*a].zone) != kind(self.cells[*b].zone));
         self.edges().into_iter().filter(|(_, cells)| is_border(cells)).map(|(ends, _)| ends).collect()
     }
 

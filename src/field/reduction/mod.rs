@@ -35,8 +35,13 @@ impl Reduced {
     pub fn eddy_losses(&self, omega: f64) -> Vec<Vec<f64>> {
         let Foster { times, couplings, .. } = &self.network;
         let of_winding = |winding: usize| {
-            let rates = Mat::from_fn(times.len(), 2, |k, part| omega * couplings[(k, winding)] * [1.0, omega * times[k]][part] / (1.0 + (omega * times[k]).powi(2)));
-            self.losses.iter().map(|form| project(form.as_ref(), rates.as_ref()).diagonal().column_vector().sum()).collect()
+            let rates = Mat::from_fn(times.len(), 2, |k, part| {
+                omega * couplings[(k, winding)] * [1.0, omega * times[k]][part] / (1.0 + (omega * times[k]).powi(2))
+            });
+            self.losses
+                .iter()
+                .map(|form| project(form.as_ref(), rates.as_ref()).diagonal().column_vector().sum())
+                .collect()
         };
         (0..couplings.ncols()).map(of_winding).collect()
     }

@@ -59,7 +59,14 @@ impl Behaviour {
         Ok(())
     }
 
-    pub(super) fn add_compiled(builder: &mut Builder, mut program: Program, pairs: &[Pair], rows: Pair, scale: f64, form: Form) {
+    pub(super) fn add_compiled(
+        builder: &mut Builder,
+        mut program: Program,
+        pairs: &[Pair],
+        rows: Pair,
+        scale: f64,
+        form: Form,
+    ) {
         program.hold_jumps();
         let smooth = program.smooth_inputs(pairs.len() + 1);
         for (&pair, _) in pairs.iter().zip(&smooth[1..]).filter(|input| *input.1) {
@@ -78,7 +85,10 @@ impl Behaviour {
         let zeros = vec![0.0; pairs.len() + 1];
         let behaviour = Self {
             program,
-            pairs: pairs.iter().map(|&pair| (pair, 1.0 / builder.column_divisor(pair), builder.stamp(rows, pair))).collect(),
+            pairs: pairs
+                .iter()
+                .map(|&pair| (pair, 1.0 / builder.column_divisor(pair), builder.stamp(rows, pair)))
+                .collect(),
             rows,
             scale: scale * builder.row_scale(rows),
             form,
@@ -141,7 +151,8 @@ impl Behaviour {
             let (stray, cap) = ((value - tangent).abs(), MAX_GROWTH * (1.0 + size + tangent.abs()));
             if stray.is_nan() || stray > cap {
                 self.shorten(cap);
-            } else if at.iteration >= PATIENCE && !at.iteration.is_multiple_of(8) && stray > 0.1 * size.max(value.abs()) {
+            } else if at.iteration >= PATIENCE && !at.iteration.is_multiple_of(8) && stray > 0.1 * size.max(value.abs())
+            {
                 self.shorten(0.5 * stray);
             }
         }
@@ -164,7 +175,12 @@ impl Behaviour {
     }
 
     fn flow_at(&self, at: &Instant, value: f64) -> f64 {
-        self.scale * if let Form::Rate(_) = self.form { at.formula.rate(&self.history, value) } else { value * self.factor_at(at).0 }
+        self.scale
+            * if let Form::Rate(_) = self.form {
+                at.formula.rate(&self.history, value)
+            } else {
+                value * self.factor_at(at).0
+            }
     }
 }
 
@@ -183,12 +199,16 @@ impl Element for Behaviour {
 
     fn holds(&mut self, at: &Instant) -> bool {
         let (value, tangent, tolerances) = (self.evaluate(at), self.tangent(), at.tolerances);
-        let rounding = 1e-14 * self.slopes.iter().zip(&self.wanted).skip(1).map(|(slope, input)| (slope * input).abs()).sum::<f64>();
+        let rounding = 1e-14
+            * self.slopes.iter().zip(&self.wanted).skip(1).map(|(slope, input)| (slope * input).abs()).sum::<f64>();
         // A tenth of the usual tolerance, since its value is often an output that nothing else filters.
         let relative = 0.1 * tolerances.relative;
         match self.form {
             Form::Value => (value - tangent).abs() <= relative * value.abs() + tolerances.current + rounding,
-            Form::Rate(_) => (value - tangent).abs() <= relative * (value - self.history.value).abs() + 1e-9 * value.abs() + rounding + 1e-24,
+            Form::Rate(_) => {
+                (value - tangent).abs()
+                    <= relative * (value - self.history.value).abs() + 1e-9 * value.abs() + rounding + 1e-24
+            }
             Form::Times(_) | Form::TimesRate(_) => {
                 let factor = self.factor_at(at).0;
                 let linear = self.value * factor + (tangent - self.value) * self.factor;
@@ -200,7 +220,8 @@ impl Element for Behaviour {
     fn accept(&mut self, at: &Instant) {
         let value = self.evaluate(at);
         self.flow = self.flow_at(at, value);
-        let remembered = if let Form::TimesRate(pair) = self.form { self.form_stamp.1 * pair.across(at.x) } else { value };
+        let remembered =
+            if let Form::TimesRate(pair) = self.form { self.form_stamp.1 * pair.across(at.x) } else { value };
         at.formula.advance(&mut self.history, remembered);
     }
 

@@ -52,7 +52,8 @@ impl Environment for Inputs<'_, '_> {
             ("x", Some(own)) => Ok(Some(self.bind(own))),
             ("time", _) => Ok(Some(Binding::Input(0))),
             ("hertz" | "freq" | "frequency", _) if !self.builder.scope.defines(name) => {
-                Err(Diagnostic::error("values that depend on frequency are not supported").note("build the response from R, L and C"))
+                Err(Diagnostic::error("values that depend on frequency are not supported")
+                    .note("build the response from R, L and C"))
             }
             _ => Ok(self.builder.scope.parameter(name)?.map(Binding::Value)),
         }
@@ -70,7 +71,9 @@ impl Environment for Inputs<'_, '_> {
         let pair = match (kind, arguments) {
             ("v", [node]) => Pair::single(self.node(node)),
             ("v", [plus, minus]) => Pair::new(self.node(plus), self.node(minus)),
-            ("i", [name]) => Pair::single(self.builder.circuit.current(self.builder.scope.element(name).into(), self.builder.part)),
+            ("i", [name]) => {
+                Pair::single(self.builder.circuit.current(self.builder.scope.element(name).into(), self.builder.part))
+            }
             _ => {
                 let error = Diagnostic::error(format!("`{kind}({})` cannot control a part", arguments.join(",")));
                 return Err(error.note("use v(node), v(node,node) or i(part)"));

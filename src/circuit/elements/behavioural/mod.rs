@@ -44,7 +44,8 @@ pub fn add_source(builder: &mut Builder, nodes: Pair, expr: &Expr, is_voltage: b
     let controls = &builder.circuit.sensed[sensed..];
     let own = if is_voltage { Pair::single(builder.circuit.branches[branch].current as usize) } else { nodes };
     let reads = |end: usize| end == 0 || controls.iter().any(|control| control.sign_of(end) != 0.0);
-    let is_self_controlled = own.ends().into_iter().all(reads) && controls.iter().all(|control| control.ends().iter().all(|&end| end == 0 || own.sign_of(end) != 0.0));
+    let is_self_controlled = own.ends().into_iter().all(reads)
+        && controls.iter().all(|control| control.ends().iter().all(|&end| end == 0 || own.sign_of(end) != 0.0));
     let is_controlled = !controls.is_empty();
     builder.circuit.is_irregular |= is_controlled;
     builder.circuit.branches[branch].kind = match (is_controlled && is_self_controlled, is_voltage) {

@@ -13,7 +13,8 @@ impl Process {
         let mut turn_on = built_in + body_factor * at_source;
         let mut swing = None;
         if self.fast_states > 0.0 {
-            let (source_slope, drain_slope) = (self.root_slope(bulk, at_source), self.root_slope(bulk - drain, at_drain));
+            let (source_slope, drain_slope) =
+                (self.root_slope(bulk, at_source), self.root_slope(bulk - drain, at_drain));
             let sharing = self.body_factor * (source_share.1 * source_slope + drain_share.1 * drain_slope);
             let ideality = 1.0 + self.fast_states + narrowness + body_factor * source_slope - sharing * at_source;
             swing = Some(ideality * self.thermal_voltage);
@@ -23,16 +24,23 @@ impl Process {
         }
 
         let is_degraded = (gate - turn_on).value > self.critical_voltage && self.critical_voltage > 0.0;
-        let mobility_share = if is_degraded { (self.critical_voltage / (gate - turn_on)).powf(self.critical_exponent) } else { 1.0.into() };
+        let mobility_share = if is_degraded {
+            (self.critical_voltage / (gate - turn_on)).powf(self.critical_exponent)
+        } else {
+            1.0.into()
+        };
         let drive = gate.max(turn_on) - built_in;
         let speed_voltage = self.top_speed * self.length / (self.mobility * mobility_share);
-        let saturation = self.saturation(drive / stiffness, body_factor / stiffness, depletion, at_source, speed_voltage);
+        let saturation =
+            self.saturation(drive / stiffness, body_factor / stiffness, depletion, at_source, speed_voltage);
         let effective = drain.min(saturation);
         let cube = |root: Dual<V>| root * root * root;
         let body = body_factor * (cube(self.depletion_root(bulk - effective)) - cube(at_source)) / 1.5;
         let gain = self.gain * mobility_share / self.remaining_length(drain, saturation, speed_voltage);
         let strong = gain * ((drive - 0.5 * stiffness * effective) * effective - body);
-        let current = swing.filter(|_| gate.value < turn_on.value).map_or(strong, |swing| strong * ((gate - turn_on) / swing).exp());
+        let current = swing
+            .filter(|_| gate.value < turn_on.value)
+            .map_or(strong, |swing| strong * ((gate - turn_on) / swing).exp());
         Conduction { current, turn_on: turn_on.value, saturation: saturation.value }
     }
 
@@ -51,19 +59,32 @@ impl Process {
     }
 
     /// The drain voltage of pinch-off, or the lower one at which the carriers reach VMAX (Baum and Beneking).
-    fn saturation<const V: usize>(&self, drive: Dual<V>, body: Dual<V>, depletion: Dual<V>, at_source: Dual<V>, speed_voltage: Dual<V>) -> Dual<V> {
+    fn saturation<const V: usize>(
+        &self,
+        drive: Dual<V>,
+        body: Dual<V>,
+        depletion: Dual<V>,
+        at_source: Dual<V>,
+        speed_voltage: Dual<V>,
+    ) -> Dual<V> {
         let (body, total) = (body.max(0.0), drive + depletion);
         let pinched = (0.25 * body * body + total.max(0.0)).sqrt() - 0.5 * body;
         if self.top_speed == 0.0 || pinched.value <= at_source.value {
             return (pinched * pinched - depletion).max(0.0);
         }
         let (a, b, c) = (body / 0.75, -2.0 * (total + speed_voltage), -2.0 * body * speed_voltage);
-        let d = 2.0 * total * (depletion + speed_voltage) - depletion * depletion - a * at_source * at_source * at_source;
+        let d =
+            2.0 * total * (depletion + speed_voltage) - depletion * depletion - a * at_source * at_source * at_source;
         let (mut low, mut high) = (at_source.value, pinched.value);
         let slope = |x: f64| ((4.0 * x + 3.0 * a.value) * x + 2.0 * b.value) * x + c.value;
+        let quartic = |x: f64| (((x + a.value) * x + b.value) * x + c.value) * x + d.value;
+        if quartic(low) <= 0.0 || quartic(high) >= 0.0 {
+            let end = if quartic(low) <= 0.0 { at_source } else { pinched };
+            return (end * end - depletion).max(0.0);
+        }
         let mut root = low;
         for _ in 0..50 {
-            let excess = (((root + a.value) * root + b.value) * root + c.value) * root + d.value;
+            let excess = quartic(root);
             *(if excess > 0.0 { &mut low } else { &mut high }) = root;
             let step = excess / slope(root);
             if step.abs() < 1e-12 {

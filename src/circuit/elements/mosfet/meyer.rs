@@ -42,7 +42,8 @@ impl Meyer {
         let channel = 2.0 / 3.0 * (1.0 + 2.0 * inversion).clamp(0.0, 1.0);
         let saturation = conduction.saturation.max(LEAST_SATURATION);
         let at_drain = (saturation - drain.abs()).max(0.0);
-        let [near, far] = [at_drain, saturation].map(|other| channel * (1.0 - (other / (saturation + at_drain)).powi(2)));
+        let [near, far] =
+            [at_drain, saturation].map(|other| channel * (1.0 - (other / (saturation + at_drain)).powi(2)));
         let bulk = (-inversion).clamp(0.0, 1.0);
         (if drain < 0.0 { [far, near, bulk] } else { [near, far, bulk] }).map(|share| share * self.total)
     }

@@ -50,11 +50,14 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     part.ignore("off nrg nrb");
     let (sign, copies) = (if card.kind == "nmos" { 1.0 } else { -1.0 }, part.positive("m", 1.0));
     let temperatures = Temperatures::read(builder, &mut part, &mut model)?;
-    let process = Process::read(level as u8, sign, &mut part, &mut model, builder.options(), temperatures).map_err(|error| error.at(&card.span))?;
+    let process = Process::read(level as u8, sign, &mut part, &mut model, builder.options(), temperatures)
+        .map_err(|error| error.at(&card.span))?;
 
     let sheet = model.not_negative("rsh", 0.0);
-    let drain = builder.behind(drain, model.not_negative("rd", sheet * part.not_negative("nrd", 1.0)) / copies, "drain");
-    let source = builder.behind(source, model.not_negative("rs", sheet * part.not_negative("nrs", 1.0)) / copies, "source");
+    let drain =
+        builder.behind(drain, model.not_negative("rd", sheet * part.not_negative("nrd", 1.0)) / copies, "drain");
+    let source =
+        builder.behind(source, model.not_negative("rs", sheet * part.not_negative("nrs", 1.0)) / copies, "source");
     // PSpice's power MOSFETs have these.
     let gate = builder.behind(gate, model.not_negative("rg", 0.0) / copies, "gate");
     let bulk = builder.behind(bulk, model.not_negative("rb", 0.0) / copies, "bulk");
@@ -83,7 +86,13 @@ pub fn read(builder: &mut Builder) -> Result<()> {
     part.finish(builder.context.warnings)
 }
 
-fn bulk_junction(model: &mut Parameters, [area, perimeter]: [f64; 2], total: &'static str, temperatures: Temperatures, gmin: f64) -> Junction {
+fn bulk_junction(
+    model: &mut Parameters,
+    [area, perimeter]: [f64; 2],
+    total: &'static str,
+    temperatures: Temperatures,
+    gmin: f64,
+) -> Junction {
     let gap_share = |kelvin: f64| band_gap(kelvin) / (VOLTS_PER_KELVIN * kelvin);
     let growth = (gap_share(temperatures.nominal) - gap_share(temperatures.actual)).exp();
     let (lumped, by_area) = (model.not_negative("is", 1e-14), area * model.not_negative("js", 0.0));
@@ -92,7 +101,8 @@ fn bulk_junction(model: &mut Parameters, [area, perimeter]: [f64; 2], total: &'s
     let (potential, knee_share) = (model.positive("pb", 0.8), model.not_negative("fc", 0.5));
     let (by_area, edge) = (area * model.not_negative("cj", 0.0), perimeter * model.not_negative("cjsw", 0.0));
     let edge_grading = if model.or("level", 1.0) == 1.0 { 0.5 } else { 0.33 };
-    let bottom = Depletion::new(model.not_negative(total, by_area), potential, model.or("mj", 0.5), knee_share, temperatures);
+    let bottom =
+        Depletion::new(model.not_negative(total, by_area), potential, model.or("mj", 0.5), knee_share, temperatures);
     Junction {
         sidewall: Depletion::new(edge, potential, model.or("mjsw", edge_grading), knee_share, temperatures),
         transit_time: model.not_negative("tt", 0.0),
@@ -105,7 +115,11 @@ impl Process {
     #[inline]
     fn conduction<const V: usize>(&self, [gate, drain, bulk]: [Dual<V>; 3]) -> Conduction<V> {
         let is_reversed = drain.value < 0.0;
-        let bias = if is_reversed { Bias { gate: gate - drain, drain: -drain, bulk: bulk - drain } } else { Bias { gate, drain, bulk } };
+        let bias = if is_reversed {
+            Bias { gate: gate - drain, drain: -drain, bulk: bulk - drain }
+        } else {
+            Bias { gate, drain, bulk }
+        };
         let found = match self.level {
             1 => self.level1(bias),
             2 => self.level2(bias),
@@ -118,7 +132,11 @@ impl Process {
     #[inline]
     fn level1<const V: usize>(&self, Bias { gate, drain, bulk }: Bias<V>) -> Conduction<V> {
         let root = self.surface_potential.sqrt();
-        let depth = if bulk.value <= 0.0 { (self.surface_potential - bulk).sqrt() } else { (root - bulk / (2.0 * root)).max(0.0) };
+        let depth = if bulk.value <= 0.0 {
+            (self.surface_potential - bulk).sqrt()
+        } else {
+            (root - bulk / (2.0 * root)).max(0.0)
+        };
         let threshold = self.built_in + self.body_factor * depth;
         let overdrive = (gate - threshold).max(0.0);
         let effective = drain.min(overdrive);
@@ -148,7 +166,8 @@ impl Model<3, 1> for Process {
     fn limit(&self, wanted: [f64; 3], last: [f64; 3]) -> [f64; 3] {
         let threshold = self.threshold(last);
         let limited = limit_channel([wanted[0] - threshold, wanted[1]], [last[0] - threshold, last[1]]);
-        limited.map_or(wanted, |[gate, drain]| [gate + threshold, drain, wanted[2] - wanted[1].min(0.0) + drain.min(0.0)])
+        limited
+            .map_or(wanted, |[gate, drain]| [gate + threshold, drain, wanted[2] - wanted[1].min(0.0) + drain.min(0.0)])
     }
 
     fn first_guess(&self) -> Option<[f64; 3]> {

@@ -49,23 +49,43 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn read(level: u8, sign: f64, part: &mut Parameters, model: &mut Parameters, options: &Options, temperatures: Temperatures) -> Result<Self> {
+    pub fn read(
+        level: u8,
+        sign: f64,
+        part: &mut Parameters,
+        model: &mut Parameters,
+        options: &Options,
+        temperatures: Temperatures,
+    ) -> Result<Self> {
         let lateral_diffusion = model.or("ld", 0.0);
-        let length = part.positive("l", model.positive("l", options.default_length)) * options.scale + model.or("xl", 0.0) - 2.0 * lateral_diffusion;
-        let width = part.positive("w", model.positive("w", options.default_width)) * options.scale + model.or("xw", 0.0) - 2.0 * model.or("wd", 0.0);
+        let length = part.positive("l", model.positive("l", options.default_length)) * options.scale
+            + model.or("xl", 0.0)
+            - 2.0 * lateral_diffusion;
+        let width = part.positive("w", model.positive("w", options.default_width)) * options.scale
+            + model.or("xw", 0.0)
+            - 2.0 * model.or("wd", 0.0);
         if length <= 0.0 || width <= 0.0 {
-            return Err(Diagnostic::error("the channel has no length or no width left").note("compare L and W with LD and WD"));
+            return Err(
+                Diagnostic::error("the channel has no length or no width left").note("compare L and W with LD and WD")
+            );
         }
         let thickness = model.not_negative("tox", if level == 1 { 0.0 } else { 1e-7 });
         if thickness == 0.0 && level > 1 {
-            return Err(Diagnostic::error("`tox` cannot be zero at this level").note("give the oxide's thickness in metres"));
+            return Err(
+                Diagnostic::error("`tox` cannot be zero at this level").note("give the oxide's thickness in metres")
+            );
         }
         let oxide = if thickness > 0.0 { 3.9 * VACUUM_PERMITTIVITY / thickness } else { 0.0 };
         let per_oxide = if oxide > 0.0 { 1.0 / oxide } else { 0.0 };
-        let doping = Some(1e6 * model.not_negative("nsub", 0.0)).filter(|&doping| doping > INTRINSIC_DENSITY && oxide > 0.0);
-        let fermi = |doping: f64| (2.0 * VOLTS_PER_KELVIN * temperatures.nominal * (doping / INTRINSIC_DENSITY).ln()).max(0.1);
+        let doping =
+            Some(1e6 * model.not_negative("nsub", 0.0)).filter(|&doping| doping > INTRINSIC_DENSITY && oxide > 0.0);
+        let fermi =
+            |doping: f64| (2.0 * VOLTS_PER_KELVIN * temperatures.nominal * (doping / INTRINSIC_DENSITY).ln()).max(0.1);
         let potential = model.positive("phi", doping.map_or(0.6, fermi));
-        let body_factor = model.or("gamma", doping.map_or(0.0, |doping| (2.0 * SILICON_PERMITTIVITY * ELECTRON_CHARGE * doping).sqrt() * per_oxide));
+        let body_factor = model.or(
+            "gamma",
+            doping.map_or(0.0, |doping| (2.0 * SILICON_PERMITTIVITY * ELECTRON_CHARGE * doping).sqrt() * per_oxide),
+        );
 
         let gap = band_gap(temperatures.nominal);
         let (gate_type, surface_charge) = (model.or("tpg", 1.0), 1e4 * ELECTRON_CHARGE * model.or("nss", 0.0));
@@ -75,21 +95,25 @@ impl Process {
         let threshold = model.or("vto vt0", from_doping) + model.or("delvto delvt0", 0.0);
 
         let (mobility, slowing) = (1e-4 * model.not_negative("uo u0", 600.0), temperatures.ratio().powf(-1.5));
-        let (surface_potential, narrowing_gap) = (temperatures.potentials(potential)[1].max(0.01), gap - band_gap(temperatures.actual));
+        let (surface_potential, narrowing_gap) =
+            (temperatures.potentials(potential)[1].max(0.01), gap - band_gap(temperatures.actual));
         model.ignore("utra");
         Ok(Self {
             level,
             length,
             width,
             oxide,
-            gain: model.not_negative("kp", if oxide > 0.0 { mobility * oxide } else { 2e-5 }) * slowing * width / length,
+            gain: model.not_negative("kp", if oxide > 0.0 { mobility * oxide } else { 2e-5 }) * slowing * width
+                / length,
             mobility: mobility * slowing,
-            built_in: sign * (threshold + 0.5 * narrowing_gap) - body_factor * potential.sqrt() + 0.5 * (surface_potential - potential),
+            built_in: sign * (threshold + 0.5 * narrowing_gap) - body_factor * potential.sqrt()
+                + 0.5 * (surface_potential - potential),
             body_factor,
             surface_potential,
             modulation: model.or("lambda", 0.0),
             thermal_voltage: temperatures.thermal_voltage(),
-            depletion_width: doping.map_or(0.0, |doping| (2.0 * SILICON_PERMITTIVITY / (ELECTRON_CHARGE * doping)).sqrt()),
+            depletion_width: doping
+                .map_or(0.0, |doping| (2.0 * SILICON_PERMITTIVITY / (ELECTRON_CHARGE * doping)).sqrt()),
             junction_depth: model.not_negative("xj", 0.0),
             lateral_diffusion,
             junction_potential: model.positive("pb", 0.8),
