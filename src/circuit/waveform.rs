@@ -243,7 +243,8 @@ impl Waveform {
         if (after - before).abs() > 1e-9 * self.swing() { Corner::Jump } else { Corner::Kink }
     }
 
-    fn swing(&self) -> f64 {
+    /// Roughly its amplitude.
+    pub fn swing(&self) -> f64 {
         match self.shape {
             Shape::Lines { ref points, .. } => {
                 points.iter().take(8).fold(self.value(self.start).abs(), |most, point| point[1].abs().max(most))

@@ -43,15 +43,6 @@ pub struct Singular {
     pub column: usize,
 }
 
-/// An entry of a factor, in the original numbering of rows.
-#[derive(Clone, Copy)]
-struct Entry {
-    row: u32,
-    /// The pivot row of the entry's column.
-    source: u32,
-    place: u32,
-}
-
 /// One elimination step. Its column of `factors` holds U's entries, the pivot's inverse, then L's entries.
 #[derive(Clone, Copy)]
 struct Step {
@@ -77,8 +68,6 @@ pub struct SparseLu<T> {
     destinations: Vec<u32>,
     /// `factors[a] -= factors[b] * factors[c]`, column by column; `None` for large matrices.
     updates: Option<Vec<[u32; 3]>>,
-    lower: Vec<Entry>,
-    upper: Vec<Entry>,
     work: Vec<T>,
     /// How often pivots were chosen.
     pub pivotings: usize,
@@ -101,8 +90,6 @@ impl<T: Scalar> SparseLu<T> {
             limits: Vec::new(),
             destinations: vec![0; entries.len()],
             updates: None,
-            lower: Vec::new(),
-            upper: Vec::new(),
             work: vec![T::from(0.0); size],
             pivotings: 0,
         }
@@ -120,17 +107,16 @@ impl<T: Scalar> SparseLu<T> {
     /// Solves for `solution`, and uses up `right_side`.
     #[inline]
     pub fn solve(&self, right_side: &mut [T], solution: &mut [T]) {
-        for entry in &self.lower {
-            let change = self.factors[entry.place as usize] * right_side[entry.source as usize];
-            right_side[entry.row as usize] -= change;
-        }
-        for entry in &self.upper {
-            let inverse_pivot = self.factors[self.steps[self.step_of_row[entry.source as usize]].pivot as usize];
-            let change = self.factors[entry.place as usize] * inverse_pivot * right_side[entry.source as usize];
-            right_side[entry.row as usize] -= change;
-        }
-        for (step, &column) in self.steps.iter().zip(&self.order) {
-            solution[column] = right_side[step.row as usize] * self.factors[step.pivot as usize];
+        self.steps.iter().for_each(|step| eliminate(step, &self.factors, &self.rows, right_side));
+        for (step, &column) in self.steps.iter().zip(&self.order).rev() {
+            let (value, above) = (
+                right_side[step.row as usize] * self.factors[step.pivot as usize],
+                step.start as usize..step.pivot as usize,
+            );
+            solution[column] = value;
+            for (&upper, &row) in self.factors[above.clone()].iter().zip(&self.rows[above]) {
+                right_side[row as usize] -= upper * value;
+            }
         }
     }
 
@@ -242,18 +228,6 @@ impl<T: Scalar> SparseLu<T> {
     }
 
     fn list_operations(&mut self) {
-        let entry = |step: &Step, place: u32| Entry { row: self.rows[place as usize], source: step.row, place };
-        self.lower = self
-            .steps
-            .iter()
-            .flat_map(|step| (step.pivot + 1..step.end).map(move |place| entry(step, place)))
-            .collect();
-        self.upper = self
-            .steps
-            .iter()
-            .rev()
-            .flat_map(|step| (step.start..step.pivot).map(move |place| entry(step, place)))
-            .collect();
         let (mut updates, mut place_of_row) = (Vec::new(), vec![0; self.order.len()]);
         self.updates = None;
         for index in 0..self.steps.len() {

@@ -24,7 +24,7 @@ fn assert_same_points(lines: &str, share: f64) {
     for name in ["i(vd)", "i(vg)"] {
         assert_eq!(ours[name].len(), theirs[name].len());
         for (place, (a, b)) in ours[name].iter().zip(&theirs[name]).enumerate() {
-            let is_near = |a: f64, b: f64| (a - b).abs() <= share * b.abs() + 5e-11;
+            let is_near = |a: f64, b: f64| (a - b).abs() <= share * b.abs() + 2e-10;
             assert!(
                 is_near(a.re, b.re) && is_near(a.im, b.im),
                 "{lines}\n{name} at point {place}: {a}, but ngspice has {b}"

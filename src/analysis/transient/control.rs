@@ -10,8 +10,8 @@ const JERK_MEMORY: f64 = 0.3;
 const TINY: f64 = 1e-200;
 /// Nothing is resolved below this many amperes, since leakage and rounding live there.
 const LEAST_CURRENT: f64 = 1e-10;
-/// Nor below this share of the largest voltage or current, so that a wave's faint front does not set the step.
-const DYNAMIC_RANGE: f64 = 1e-7;
+/// Nor below these shares of the largest voltage and current, so that a wave's faint front does not set the step.
+const DYNAMIC_RANGE: [f64; 2] = [1e-7, 1e-5];
 /// A semiconductor's own charges settle quickly, so their errors do not add up, and may be larger.
 const PARASITIC_SLACK: f64 = 7.0;
 /// At a kink the third derivative is at least this many times its recent size.
@@ -149,7 +149,14 @@ impl Control {
         let mut watches: Vec<Watch> = circuit.states.iter().map(watch).collect();
         watches.sort_by(|a, b| a.pair.ends().cmp(&b.pair.ends()).then(a.relative.total_cmp(&b.relative)));
         watches.dedup_by_key(|watch| watch.pair);
-        let floors = [tolerances.voltage, tolerances.current.max(LEAST_CURRENT)];
+        let mut floors = [tolerances.voltage, tolerances.current.max(LEAST_CURRENT)];
+        for (kind, waveform) in circuit
+            .sources
+            .iter()
+            .filter_map(|source| Some((usize::from(!source.is_voltage), source.waveform.as_ref()?)))
+        {
+            floors[kind] = floors[kind].max(DYNAMIC_RANGE[kind] * waveform.swing());
+        }
         Self { trends: vec![Trend::default(); circuit.unknowns.len()], watches, floors }
     }
 
@@ -210,8 +217,9 @@ impl Control {
             let change = value - watch.value;
             let jerk = (change - watch.trend.rise(step)).abs() * step.jerk_share;
             (watch.trend, watch.value, watch.rate) = (watch.trend.after(change, step), value, rate);
-            if DYNAMIC_RANGE * value.abs() > *floor {
-                *floor = DYNAMIC_RANGE * value.abs();
+            let least = DYNAMIC_RANGE[usize::from(watch.is_current)] * value.abs();
+            if least > *floor {
+                *floor = least;
             }
             // The tiny sums keep fading peaks out of the subnormal range, where arithmetic is slow.
             watch.peak = larger(PEAK_MEMORY * watch.peak + TINY, value.abs());

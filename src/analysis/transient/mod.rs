@@ -19,6 +19,8 @@ use crate::report::{Diagnostic, Result, Warnings};
 use crate::topology::Diagnosis;
 
 const MAX_GROWTH: f64 = 4.0;
+/// From this many unknowns on, a factorization costs many steps.
+const LARGE: usize = 500;
 /// The first step after a corner is this share of a usual one.
 const FIRST_STEP: f64 = 0.05;
 /// Events are located, and settled, within this share of a usual step.
@@ -55,6 +57,7 @@ pub struct Transient<'a, 'b> {
     /// How many steps are still to be taken by the damping rules.
     euler_steps: u8,
     gear_steps: u8,
+    may_extend_euler: bool,
     blind_steps: usize,
     /// The largest capacitance that has no end on ground.
     floating_capacitance: f64,
@@ -88,6 +91,7 @@ impl<'a, 'b> Transient<'a, 'b> {
             known: 0,
             euler_steps: 0,
             gear_steps: 0,
+            may_extend_euler: false,
             blind_steps: 0,
             solver,
             recorder,
@@ -255,8 +259,10 @@ impl<'a, 'b> Transient<'a, 'b> {
                 self.wanted = fitted * if is_solved { self.step.growth(verdict.error).max(0.02) } else { 0.125 };
                 is_aimed = false;
                 Some(self.wanted.min(0.9 * length))
-            } else if verdict.has_kink && self.options.method == Method::Trapezoidal {
-                (self.euler_steps, self.gear_steps) = (if rule == Rule::Gear { 1 } else { 2 }, 1);
+            } else if verdict.has_kink && (rule == Rule::Trapezoidal || self.may_extend_euler) {
+                // The kink may lie in the second Euler step. One more is allowed, and no more, since each one damps.
+                self.may_extend_euler = rule == Rule::Trapezoidal;
+                (self.euler_steps, self.gear_steps) = (1 + u8::from(self.may_extend_euler), 1);
                 Some(0.5 * fitted)
             } else if self.guards.is_empty() {
                 None
@@ -287,12 +293,13 @@ impl<'a, 'b> Transient<'a, 'b> {
         match step.rule {
             Rule::Euler => self.euler_steps = self.euler_steps.saturating_sub(1),
             Rule::Gear => self.gear_steps = self.gear_steps.saturating_sub(1),
-            Rule::Trapezoidal => self.gear_steps = if is_ringing { 2 } else { 0 },
+            Rule::Trapezoidal => (self.gear_steps, self.may_extend_euler) = (if is_ringing { 2 } else { 0 }, false),
         }
         if self.wanted < self.longest || error > 0.3 {
             let allowed = step.length * if error < 0.009 { MAX_GROWTH } else { step.growth(error).min(MAX_GROWTH) };
             // A new length costs a factorization, so small gains are passed up. A short step's small error says little.
-            if allowed > 1.2 * self.wanted
+            let worthwhile = if solver.x.len() > LARGE { 1.6 } else { 1.2 };
+            if allowed > worthwhile * self.wanted
                 || allowed < step.length && error > 0.7
                 || allowed < self.wanted && error > 0.05 && step.length < self.wanted
             {

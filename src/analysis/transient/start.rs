@@ -11,8 +11,8 @@ use crate::linalg::Formula;
 use crate::report::{Diagnostic, Result, list};
 use crate::topology::Diagnosis;
 
-/// As a share of each capacitor's voltage.
-const NUDGE: f64 = 1e-6;
+/// Of each capacitor's voltage, as a share of RELTOL: about the error that SPICE leaves in an operating point.
+const NUDGE: f64 = 0.1;
 
 impl Transient<'_, '_> {
     pub(super) fn start(&mut self, diagnosis: &Diagnosis) -> Result<()> {
@@ -66,7 +66,7 @@ impl Transient<'_, '_> {
             return Ok(());
         }
         let nudged = |(number, state): (usize, &State)| {
-            state.pair.across(&self.solver.x) * (1.0 + NUDGE * (number as f64).cos())
+            state.pair.across(&self.solver.x) * (1.0 + NUDGE * self.options.tolerances.relative * (number as f64).cos())
         };
         self.jump_to(&circuit.states.iter().enumerate().map(nudged).collect::<Vec<_>>(), diagnosis)?;
         self.settle(true)
