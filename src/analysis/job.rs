@@ -290,6 +290,18 @@ impl Job {
             }
         }
         let solver = &prepared.solver;
+        for device in
+            solver.circuit.devices.iter().filter(|device| {
+                solver.circuit.elements[device.element].port().is_some_and(|port| port.has_left_range())
+            })
+        {
+            let warning = Diagnostic::warning(format!(
+                "{} saturates beyond the range of its reduced model",
+                solver.circuit.parts[device.part].label()
+            ));
+            warnings
+                .push(solver.circuit.point_at(warning, &[device.part]).note("check the result with reduction=none"));
+        }
         result.effort += Effort { factorizations: solver.system.factorizations, ..solver.effort };
         let surroundings = Surroundings {
             circuit: &solver.circuit,

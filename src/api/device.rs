@@ -45,12 +45,12 @@ impl Device {
 
     /// How it behaves in a circuit.
     pub fn class(&self) -> Class {
-        self.model.class
+        self.model.class()
     }
 
     /// The number of nodes in its mesh.
     pub fn nodes(&self) -> usize {
-        self.model.nodes()
+        self.model.summary.nodes
     }
 
     /// The ways in which the device leaves the range of its model.

@@ -244,10 +244,16 @@ impl Builder<'_> {
     }
 
     pub fn named_current(&mut self, name: Arc<str>, nodes: Pair, kind: BranchKind) -> Pair {
+        let number = self.define_current(name);
+        self.connect_current(number, nodes, kind)
+    }
+
+    /// The unknown for a current with this name. The caller gives it its equation.
+    pub fn define_current(&mut self, name: Arc<str>) -> usize {
         let number = self.circuit.current(name, self.part);
         let unknown = &mut self.circuit.unknowns[number];
         (unknown.is_defined, unknown.part) = (true, self.part as u32);
-        self.connect_current(number, nodes, kind)
+        number
     }
 
     pub fn connect_current(&mut self, number: usize, nodes: Pair, kind: BranchKind) -> Pair {

@@ -67,6 +67,11 @@ pub trait Element: Send {
         0.0
     }
 
+    /// The field model behind it, if it has one.
+    fn port(&self) -> Option<&dyn crate::field::Port> {
+        None
+    }
+
     /// How many discrete states it has. These stay fixed while Newton iterates.
     fn guard_count(&self) -> usize {
         0

@@ -22,7 +22,7 @@ pub use elements::{Coupling, Source};
 pub use options::{Method, Options, Tolerances, ZERO_CELSIUS};
 pub use pair::Pair;
 pub use resources::Resources;
-pub use signal::{Signal, Unit};
+pub use signal::{Cores, Signal, Unit};
 pub use system::{Forcing, System};
 pub use waveform::{Corner, Timing, Waveform};
 
@@ -137,7 +137,9 @@ pub struct FieldDevice {
     pub part: usize,
     pub element: usize,
     pub model: Arc<Model>,
+    /// The unknowns that are the currents into its dotted ends.
     pub currents: Vec<usize>,
+    pub copies: f64,
 }
 
 impl Unknown {

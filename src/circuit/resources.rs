@@ -1,13 +1,14 @@
 //! What a run loads from outside its netlist. Each distinct field model is built once, however many parts, analyses
 //! and threads want it.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use crate::field::Model;
-use crate::report::{Result, SourceFile};
+use crate::report::{Result, SourceFile, fingerprint};
 
 /// A longer sweep over devices forgets the older ones, to bound its memory.
 const MAX_MODELS: usize = 256;
@@ -18,6 +19,8 @@ type Entry = Arc<OnceLock<Result<Arc<Model>>>>;
 pub struct Resources {
     models: Mutex<FxHashMap<String, Entry>>,
     files: Mutex<Vec<Arc<SourceFile>>>,
+    /// The files that devices name, with their fingerprints.
+    attachments: Mutex<BTreeMap<PathBuf, u64>>,
 }
 
 impl Resources {
@@ -29,7 +32,12 @@ impl Resources {
         }
         let entry = models.entry(key).or_default().clone();
         drop(models);
-        entry.get_or_init(|| build().map(Arc::new)).clone()
+        let model = entry.get_or_init(|| build().map(Arc::new)).clone()?;
+        self.attachments
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(model.device.attachments.iter().cloned());
+        Ok(model)
     }
 
     pub fn read(&self, path: &Path) -> Result<Arc<SourceFile>> {
@@ -45,7 +53,13 @@ impl Resources {
     }
 
     /// Every file that was read so far.
-    pub fn files(&self) -> Vec<Arc<SourceFile>> {
+    pub fn fingerprints(&self) -> Vec<(PathBuf, u64)> {
+        let texts =
+            self.files().into_iter().map(|file| (file.path.clone(), fingerprint([file.text.as_bytes()].into_iter())));
+        texts.chain(self.attachments.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
+    }
+
+    fn files(&self) -> Vec<Arc<SourceFile>> {
         self.files.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

@@ -1,8 +1,11 @@
 //! Names such as `v(a,b)`, `i(r1)` and `loss(fw1:primary)`, and how to read their values from a solution.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use super::{Circuit, FieldDevice, Pair, UnknownKind};
+use crate::field::CoreProbe;
 use crate::report::{Diagnostic, Result, suggest};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +66,32 @@ pub enum Signal {
         element: usize,
         part: Option<usize>,
     },
+    Flux {
+        element: usize,
+        winding: usize,
+    },
+    PeakDensity(Cores),
+}
+
+/// The flux density in the cores of one element.
+#[derive(Clone)]
+pub struct Cores {
+    pub element: usize,
+    pub probe: Arc<CoreProbe>,
+    /// How many copies of it are in parallel.
+    pub copies: f64,
+}
+
+impl PartialEq for Cores {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.probe, &other.probe)
+    }
+}
+
+impl Cores {
+    pub fn field(&self, circuit: &Circuit) -> Vec<f64> {
+        circuit.elements[self.element].port().map_or(Vec::new(), |port| port.field())
+    }
 }
 
 #[derive(Clone, PartialEq)]
@@ -80,6 +109,10 @@ impl Signal {
         match self {
             Self::Difference(pair) => pair.across(x),
             Self::Loss { element, part } => circuit.elements[*element].loss(*part, x),
+            Self::Flux { element, winding } => {
+                circuit.elements[*element].port().map_or(0.0, |port| port.flux(*winding))
+            }
+            Self::PeakDensity(cores) => cores.probe.peak(&cores.field(circuit)),
             Self::Drawn(drawn) => {
                 let sum = |terms: &[(Pair, f64)], of: &[f64]| {
                     terms.iter().map(|term| term.1 * term.0.across(of)).sum::<f64>()
@@ -96,7 +129,7 @@ impl Signal {
         match self {
             Self::Difference(_) => true,
             Self::Drawn(drawn) => drawn.elements.is_empty(),
-            Self::Loss { .. } => false,
+            _ => false,
         }
     }
 
@@ -153,6 +186,22 @@ impl Circuit {
         }
     }
 
+    /// The magnetic regions of `fw1`, or the one of `fw1:post`.
+    pub fn find_cores(&self, name: &str) -> Result<Cores> {
+        let (name, region) = name
+            .rsplit_once(':')
+            .filter(|_| self.find_part(name).is_err())
+            .map_or((name, None), |(name, region)| (name, Some(region)));
+        let (device, _) = self.find_device(name)?;
+        let port =
+            self.elements[device.element].port().ok_or_else(|| Diagnostic::error(format!("`{name}` has no field")))?;
+        Ok(Cores {
+            element: device.element,
+            probe: Arc::new(CoreProbe::new(&device.model, port, region)?),
+            copies: device.copies,
+        })
+    }
+
     /// The unknown that is a winding's current.
     pub(super) fn find_winding(&self, name: &str) -> Result<usize> {
         let (device, winding) = self.find_device(name)?;
@@ -199,6 +248,11 @@ impl Circuit {
             ("v", [plus, minus]) => {
                 Ok((Signal::Difference(Pair::new(self.find_node(plus)?, self.find_node(minus)?)), Unit::Volt))
             }
+            ("flux", [name]) => {
+                let ((device, winding), _) = (self.find_device(name)?, self.find_winding(name)?);
+                Ok((Signal::Flux { element: device.element, winding: winding.unwrap_or(0) }, Unit::Weber))
+            }
+            ("bpeak", [name]) => Ok((Signal::PeakDensity(self.find_cores(name)?), Unit::Tesla)),
             ("loss", [name]) => {
                 let (device, part) = self.find_device(name)?;
                 Ok((Signal::Loss { element: device.element, part }, Unit::Watt))
@@ -217,7 +271,7 @@ impl Circuit {
             ("ib" | "ig", [name]) => current(self.pin_current(self.find_part(name)?, 1)?),
             ("ie" | "is", [name]) => current(self.pin_current(self.find_part(name)?, 2)?),
             _ => Err(Diagnostic::error(format!("there is no signal `{kind}({})`", arguments.join(",")))
-                .note("signals are v(node), v(node,node), i(part) and loss(device)")),
+                .note("signals are v(node), v(node,node), i(part), and of a device loss(), flux() and bpeak()")),
         }
     }
 

@@ -213,7 +213,11 @@ pub enum Device {
         /// The windings' currents: RMS with --freq, and otherwise direct [default: 1 A in the first]
         #[arg(long = "current", num_args = 1.., value_name = "A", value_parser = number, allow_negative_numbers = true)]
         currents: Vec<f64>,
-        #[arg(short, long, value_name = "OUT.png|OUT.svg")]
+        /// Cut a 3D device here, in metres, such as z=2m for 2 mm [default: y=0]
+        #[arg(long, value_name = "AXIS=PLACE", value_parser = plane)]
+        plane: Option<(usize, f64)>,
+        /// A picture, or the whole mesh for ParaView
+        #[arg(short, long, value_name = "OUT.png|OUT.svg|OUT.vtu")]
         output: PathBuf,
     },
     /// Write a passive subcircuit for ngspice and LTspice
@@ -242,6 +246,11 @@ fn parameter(text: &str) -> Result<(String, f64), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=VALUE")?;
     let as_in_netlists = crate::expr::number(&value.trim().to_lowercase()).filter(|value| value.is_finite());
     Ok((name.trim().into(), as_in_netlists.map_or_else(|| number(value), Ok)?))
+}
+
+fn plane(text: &str) -> Result<(usize, f64), String> {
+    let (axis, place) = parameter(text)?;
+    Ok((["x", "y", "z"].iter().position(|known| *known == axis).ok_or("the axis is x, y or z")?, place))
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {

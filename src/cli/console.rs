@@ -71,6 +71,13 @@ impl Console {
         }
     }
 
+    /// Tells a user who is watching what a long wait is for.
+    pub fn announce(stage: &str) {
+        if std::io::stderr().is_terminal() {
+            _ = writeln!(std::io::stderr(), "{stage}");
+        }
+    }
+
     pub fn report(&self, message: &Diagnostic) {
         let has_colour = self.log.borrow().is_none() && Self::has_colour(&std::io::stderr());
         self.remark(&message.render(has_colour));

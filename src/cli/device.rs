@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::arguments::{Device, DeviceFile};
 use super::{Console, commit, sheet};
 use crate::expr::engineering;
-use crate::field::{self, Model, PlaneView};
+use crate::field::{self, Model};
 use crate::output::{self, Chart, PendingFile};
 use crate::report::{Diagnostic, Result, Warnings};
 
@@ -25,6 +25,7 @@ pub fn run(command: &Device, console: &Console) -> Result<()> {
     | Device::Plot { file, .. }
     | Device::Export { file, .. }) = command;
     let warnings = Warnings::default();
+    warnings.listen(Console::announce);
     let outcome = Model::load(&file.path, &file.settings, &warnings).and_then(|model| {
         console.report_all(&warnings);
         let written = carry_out(command, file, &model, console, &warnings)?;
@@ -69,12 +70,17 @@ fn carry_out(
             check_band(frequencies);
             console.print(&verification(model, &or_decades(frequencies, 3, 1))?)?;
         }
-        Device::Plot { frequency, currents, output, .. } => {
+        Device::Plot { frequency, currents, plane, output, .. } => {
             check_band(frequency.as_slice());
-            return plot(model, &name, *frequency, currents, output).map(Some);
+            return plot(model, &name, *frequency, currents, *plane, output).map(Some);
         }
         Device::Export { output, .. } => {
-            model.export_caveats().into_iter().for_each(|caveat| warnings.push(Diagnostic::warning(caveat)));
+            if model.saturates() {
+                warnings.push(
+                    Diagnostic::warning("the exported subcircuit does not saturate")
+                        .note("it holds only below the knee that `device info` shows"),
+                );
+            }
             return output::write_whole(output, output::subcircuit(model, &name)?.as_bytes()).map(Some);
         }
     }
@@ -188,7 +194,14 @@ fn verification(model: &Model, frequencies: &[f64]) -> Result<String> {
     Ok(text + &advice.join("\n") + "\n")
 }
 
-fn plot(model: &Model, name: &str, frequency: Option<f64>, given: &[f64], path: &Path) -> Result<PendingFile> {
+fn plot(
+    model: &Model,
+    name: &str,
+    frequency: Option<f64>,
+    given: &[f64],
+    plane: Option<(usize, f64)>,
+    path: &Path,
+) -> Result<PendingFile> {
     let count = model.device.windings.len();
     if given.len() > count {
         return Err(Diagnostic::error(format!(
@@ -197,13 +210,21 @@ fn plot(model: &Model, name: &str, frequency: Option<f64>, given: &[f64], path: 
         ))
         .note("give one for each"));
     }
-    if frequency.is_none() && given.is_empty() {
-        return output::plot_device(&PlaneView::new(model), &format!("{name}: {} nodes", model.nodes()), path);
-    }
     let currents: Vec<f64> = (0..count).map(|k| given.get(k).copied().unwrap_or(f64::from(k == 0))).collect();
     let amperes = currents.iter().map(|&current| engineering(current, "A")).collect::<Vec<_>>().join(", ");
-    let title = frequency.map_or(format!("{name} with {amperes} DC"), |frequency| {
-        format!("{name} with {amperes} RMS at {}", engineering(frequency, "Hz"))
-    });
-    output::plot_device(&PlaneView::new(model).with_field(frequency.unwrap_or(0.0), &currents)?, &title, path)
+    let excitation = (frequency.is_some() || !given.is_empty()).then_some((frequency.unwrap_or(0.0), &currents[..]));
+    let title = match excitation {
+        None => format!("{name}: {} nodes", model.summary.nodes),
+        Some((0.0, _)) => format!("{name} with {amperes} DC"),
+        Some((frequency, _)) => format!(
+            "{name} with {amperes} RMS at {}{}",
+            engineering(frequency, "Hz"),
+            if model.saturates() { ", unsaturated" } else { "" }
+        ),
+    };
+    let view = model.view(excitation, plane)?;
+    match path.extension().is_some_and(|extension| extension == "vtu") {
+        true => output::write_whole(path, output::vtu(&*view).as_bytes()),
+        false => output::plot_device(&*view, &title, path),
+    }
 }

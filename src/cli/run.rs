@@ -49,12 +49,13 @@ impl Sink for Outputs<'_> {
 
 pub fn load(path: &Path, parameters: &[(String, f64)]) -> Result<Job> {
     let mut job = Job::new(&SourceFile::read(path)?)?;
+    job.warnings.listen(Console::announce);
     parameters.iter().try_for_each(|(name, value)| job.set_parameter(name, *value))?;
     Ok(job)
 }
 
 fn inputs(job: &Job) -> Vec<PathBuf> {
-    job.resources.files().iter().map(|file| file.path.clone()).collect()
+    job.resources.fingerprints().into_iter().map(|file| file.0).collect()
 }
 
 /// Also returns the files that it read.
@@ -105,9 +106,10 @@ fn open_store(job: &Job, sweep: &Sweep, arguments: &Run) -> Result<Option<Store>
     };
     // Building the first point that can be built shows which files the sweep reads.
     _ = (0..sweep.point_count()).any(|number| job.check(&sweep.point(number)).is_ok());
-    let (files, overrides) = (job.resources.files(), format!("{:?}", arguments.parameters));
-    let texts = files.iter().map(|file| file.text.as_str()).chain([overrides.as_str()]);
-    Store::open(&folder, &job.deck.title, texts, sweep.point_count()).map(Some)
+    let inputs = job.resources.fingerprints().into_iter().map(|file| file.1.to_string());
+    let inputs =
+        inputs.chain(arguments.parameters.iter().map(|(name, value)| format!("{name}={value}"))).collect::<Vec<_>>();
+    Store::open(&folder, &job.deck.title, inputs.iter().map(String::as_str), sweep.point_count()).map(Some)
 }
 
 fn run_job(job: &Job, arguments: &Run, console: &Console) -> Result<()> {

@@ -24,7 +24,7 @@ fn decades(model: &Model) -> Result<Vec<Decade>> {
     let top = (model.device.settings.max_frequency.log10() + 1e-9).floor() as i32;
     let mut decades = Vec::new();
     for frequency in (top - 4..=top).map(|decade| 10f64.powi(decade)) {
-        let (impedance, losses) = (model.impedance(frequency)?, model.losses(frequency)?);
+        let (impedance, losses) = (model.magnetic_impedance(frequency)?, model.losses(frequency)?);
         for (winding, losses) in losses.into_iter().enumerate() {
             let (own, total) = (impedance[(winding, winding)], losses.iter().sum::<f64>());
             let shares = losses.iter().map(|loss| loss / total).collect();
@@ -54,6 +54,23 @@ fn leakage(inductance: &Mat<f64>, a: usize, b: usize) -> f64 {
     if a == b { 0.0 } else { inductance[(a, a)] * (1.0 - coupling(inductance, a, b).powi(2)) }
 }
 
+/// Where the first winding's reactance first turns negative, with the others open.
+fn self_resonance(model: &Model) -> Result<Option<f64>> {
+    let is_inductive = |frequency: f64| model.impedance(frequency).map(|impedance| impedance[(0, 0)].im > 0.0);
+    let mut range = [1.0, 2.0];
+    while model.capacitance.is_some() && range[1] < 1e10 {
+        if !is_inductive(range[1])? {
+            for _ in 0..20 {
+                let middle = 0.5 * (range[0] + range[1]);
+                range[usize::from(!is_inductive(middle)?)] = middle;
+            }
+            return Ok(Some(range[1]));
+        }
+        range = [range[1], 1.5 * range[1]];
+    }
+    Ok(None)
+}
+
 pub fn json(model: &Model) -> Result<String> {
     let (inductance, count) = (model.dc_inductance()?, model.device.windings.len());
     let decade = |decade: &Decade| {
@@ -66,12 +83,12 @@ pub fn json(model: &Model) -> Result<String> {
         })
     };
     let sheet = json!({
-        "nodes": model.nodes(),
-        "unknowns": model.unknowns(),
+        "nodes": model.summary.nodes,
+        "unknowns": model.summary.unknowns,
         "reduced_order": model.reduced.as_ref().map(|reduced| reduced.network.times.len()),
         "reduction_error": model.reduced.as_ref().map(|reduced| reduced.error),
-        "class": model.class.to_string(),
-        "conductance_mismatch": model.conductance_mismatch,
+        "class": model.class().to_string(),
+        "conductance_mismatch": model.summary.conductance_mismatch,
         "max_frequency_hz": model.device.settings.max_frequency,
         "windings": &model.parts()[..count],
         "loss_parts": model.parts(),
@@ -79,6 +96,8 @@ pub fn json(model: &Model) -> Result<String> {
         "inductance_h": rows(count, |a, b| inductance[(a, b)]),
         "coupling": rows(count, |a, b| coupling(&inductance, a, b)),
         "leakage_h": rows(count, |a, b| leakage(&inductance, a, b)),
+        "self_resonance_hz": self_resonance(model)?,
+        "magnetization": model.magnetization()?.iter().map(|[current, flux, slope]| json!({"current_a": current, "flux_wb": flux, "incremental_inductance_h": slope})).collect::<Vec<_>>(),
         "decades": decades(model)?.iter().map(decade).collect::<Vec<_>>(),
     });
     Ok(format!("{sheet:#}\n"))
@@ -93,9 +112,9 @@ pub fn text(model: &Model, name: &str) -> Result<String> {
     let top = engineering(model.device.settings.max_frequency, "Hz");
     let mut text = format!(
         "{name}: {}, modelled from DC to {top}\n{} nodes, {} unknowns",
-        model.class,
-        model.nodes(),
-        model.unknowns()
+        model.class(),
+        model.summary.nodes,
+        model.summary.unknowns
     );
     if let Some(reduced) = &model.reduced {
         _ = write!(
@@ -122,6 +141,33 @@ pub fn text(model: &Model, name: &str) -> Result<String> {
     for (a, b) in (0..names.len()).flat_map(|a| (a + 1..names.len()).map(move |b| (a, b))) {
         let (factor, leakage) = (coupling(&inductance, a, b), engineering(leakage(&inductance, a, b), "H"));
         _ = writeln!(text, " {0} and {1}: coupling {factor:.6}, leakage {leakage} seen from {0}", names[a], names[b]);
+    }
+    if let Some(frequency) = self_resonance(model)? {
+        let caveat = if frequency > model.device.settings.max_frequency {
+            ", a rough figure since it is above max_frequency"
+        } else {
+            ""
+        };
+        _ = writeln!(text, "\nSelf-resonance of {} at {}{caveat}", names[0], engineering(frequency, "Hz"));
+    }
+    if model.saturates() {
+        _ = writeln!(
+            text,
+            "\nDirect current in {} alone\n{}",
+            names[0],
+            cells(&mut ["current", "flux", "flux/current", "slope"].map(String::from).into_iter())
+        );
+    }
+    for [current, flux, slope] in model.magnetization()? {
+        _ = writeln!(
+            text,
+            "{}",
+            cells(
+                &mut [(current, "A"), (flux, "Wb"), (flux / current, "H"), (slope, "H")]
+                    .into_iter()
+                    .map(|(value, unit)| engineering(value, unit))
+            )
+        );
     }
     for decades in decades(model)?.chunk_by(|a, b| a.winding == b.winding) {
         let (winding, headings) =

@@ -13,7 +13,7 @@ const MAX_NESTING: usize = 100;
 const MAX_OPERATORS: usize = 2000;
 
 /// Names whose arguments are nodes or parts rather than values.
-const SIGNALS: &str = "v i vm vp vr vi vdb im ip ir ii idb ic ib ie id ig is loss flux";
+const SIGNALS: &str = "v i vm vp vr vi vdb im ip ir ii idb ic ib ie id ig is loss flux bpeak";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {

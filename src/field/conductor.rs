@@ -6,10 +6,10 @@ use std::fmt;
 
 use faer::Mat;
 
-use super::Rect;
 use super::device::{Conductance, Kind, Settings};
-use super::fem::{At, Integrator, legendre};
+use super::fem::{Integrator, legendre};
 use super::layout::{Block, Layout};
+use super::{Point, Rect};
 use crate::linalg::dense::{eigen, scale_columns};
 use crate::linalg::sparse::{Pencil, column, from_columns};
 use crate::report::Result;
@@ -53,6 +53,13 @@ pub struct Conductor {
     pub mismatch: f64,
 }
 
+pub struct Conductances {
+    pub classical: Mat<f64>,
+    pub stabilized: Mat<f64>,
+    /// What a conductor's own electric potential takes from either, in 3D.
+    pub blocked: Mat<f64>,
+}
+
 impl Conductor {
     pub fn new(integrator: &Integrator, layout: &Layout, block: &Block, settings: &Settings) -> Result<Self> {
         if integrator.points(&[block.zone]).next().is_none() {
@@ -62,19 +69,24 @@ impl Conductor {
                 .note("check its size against the domain's"));
         }
         match block.kind {
-            Kind::Stranded { .. } => Ok(Self::stranded(integrator, layout, block)),
+            Kind::Stranded { .. } => Ok(Self::stranded(integrator, block)),
             _ => Self::foil(integrator, layout, block, settings),
         }
     }
 
     /// Thin wires, which spread the current evenly.
-    fn stranded(integrator: &Integrator, layout: &Layout, block: &Block) -> Self {
-        let density = block.turns / layout.zones[block.zone].shape.area();
+    fn stranded(integrator: &Integrator, block: &Block) -> Self {
+        let density = block.turns / integrator.space.area_of_zone[block.zone];
         let volume: f64 = integrator.points(&[block.zone]).map(|(_, volume)| volume).sum();
+        let coupling = integrator.linear(&[block.zone], 1, |_| std::iter::once(density));
+        Self::from_source(coupling, density * density * volume / (block.fill_factor * block.conductivity))
+    }
+
+    pub fn from_source(coupling: Mat<f64>, resistance: f64) -> Self {
         Self {
-            coupling: integrator.linear(&[block.zone], 1, |_| std::iter::once(density)),
-            resistance: density * density * volume / (block.fill_factor * block.conductivity),
-            screening: Mat::zeros(integrator.space.size, 0),
+            screening: Mat::zeros(coupling.nrows(), 0),
+            coupling,
+            resistance,
             inverse_root: Mat::new(),
             is_passive: true,
             is_inductive: true,
@@ -87,7 +99,7 @@ impl Conductor {
         let conductivity = layout.zones[block.zone].conductivity;
         let coupling = integrator.linear(&[block.zone], functions.count, |at| {
             let source = conductivity * at.winding;
-            functions.at(at).map(move |function| source * function)
+            functions.at(at.point).map(move |function| source * function)
         });
         let classical = match settings.classical_quadrature {
             Some(degree) => {
@@ -100,12 +112,24 @@ impl Conductor {
             true => classical_conductance(integrator, block, &functions, conductivity),
             false => stabilized_conductance(integrator, block, &coupling, conductivity)?,
         };
+        let blocked = Mat::zeros(functions.count, functions.count);
+        Self::from_conductances(coupling, Conductances { classical, stabilized, blocked }, block, settings)
+    }
+
+    /// From X, G and G_e.
+    pub fn from_conductances(
+        coupling: Mat<f64>,
+        conductances: Conductances,
+        block: &Block,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let Conductances { classical, stabilized, blocked } = conductances;
         let conductance = if settings.conductance == Conductance::Classical { &classical } else { &stabilized };
         let scale = conductance.norm_l2();
-        let (values, vectors) = eigen(conductance.as_ref())?;
+        let (values, vectors) = eigen((conductance - blocked).as_ref())?;
         if values[0].min(eigen(stabilized.as_ref())?.0[0]) <= NULL_TOLERANCE * scale {
             let message =
-                format!("the mesh has too few cells across this winding for {} voltage functions", functions.count);
+                format!("the mesh has too few cells across this winding for {} voltage functions", values.len());
             return Err(block.span.error(message).note("X and G must have full rank").note(
                 "lower `mesh_size` or `voltage_functions`, or set `winding_cells` to the number of voltage functions",
             ));
@@ -145,9 +169,8 @@ impl VoltageFunctions {
         }
     }
 
-    pub fn at(&self, at: &At) -> impl Iterator<Item = f64> + use<> {
-        legendre(2.0 * (at.point[self.axis] - self.rect.middle(self.axis)) / self.rect.extent(self.axis))
-            .take(self.count)
+    pub fn at(&self, point: Point) -> impl Iterator<Item = f64> + use<> {
+        legendre(2.0 * (point[self.axis] - self.rect.middle(self.axis)) / self.rect.extent(self.axis)).take(self.count)
     }
 }
 
@@ -160,8 +183,8 @@ fn classical_conductance(
 ) -> Mat<f64> {
     let mut conductance = Mat::zeros(functions.count, functions.count);
     for (at, volume) in integrator.points(&[block.zone]) {
-        for (k, first) in functions.at(&at).enumerate() {
-            for (l, second) in functions.at(&at).enumerate() {
+        for (k, first) in functions.at(at.point).enumerate() {
+            for (l, second) in functions.at(at.point).enumerate() {
                 conductance[(k, l)] += volume * conductivity * at.winding * at.winding * first * second;
             }
         }

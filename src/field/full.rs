@@ -6,39 +6,28 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::MU_0;
 use super::conductor::Conductor;
 use super::device::{Device, Kind};
 use super::eddy::{self, Term, response};
-use super::fem::{Integrator, Space};
-use super::layout::{Block, Layout};
+use super::layout::Layout;
+use super::operator::{Operator, bordered};
 use crate::linalg::dense::{append_columns, eigen, scale_columns};
-use crate::linalg::sparse::{Factors, Pencil, Sparse, add_product, column, from_columns, transposed_product};
+use crate::linalg::sparse::{Factors, Pencil, Sparse, column, from_columns};
 use crate::report::Result;
 
-/// A symmetric matrix that is sparse plus low rank, and is never formed: `sparse + Σ sign · u uᵀ`.
-pub struct Operator {
-    sparse: Sparse,
-    columns: Sparse,
-    signs: Vec<f64>,
-}
+/// The weak forms of one kind of mesh.
+pub trait Forms: Sync {
+    fn size(&self) -> usize;
 
-impl From<Sparse> for Operator {
-    fn from(sparse: Sparse) -> Self {
-        Self { columns: Sparse::zero((0, sparse.rows())).transpose_into(), sparse, signs: Vec::new() }
-    }
-}
+    /// K
+    fn stiffness(&self) -> Sparse;
 
-impl Operator {
-    pub fn apply(&self, vectors: &Mat<f64>) -> Mat<f64> {
-        let mut product = transposed_product(&self.sparse, vectors);
-        let along = transposed_product(&self.columns, vectors);
-        add_product(
-            &mut product,
-            &self.columns,
-            &Mat::from_fn(along.nrows(), along.ncols(), |row, k| self.signs[row] * along[(row, k)]),
-        );
-        product
-    }
+    /// M, over these zones.
+    fn mass(&self, zones: &[usize]) -> Operator;
+
+    /// S: the square of the flux density that drives eddy currents inside a zone's foils, strands or sheets.
+    fn fine_stiffness(&self, zone: usize) -> Sparse;
 }
 
 /// One source of heat, which adds `response(terms, s) · operator` to the field equations.
@@ -61,7 +50,7 @@ pub struct FullModel {
     /// For each winding and path: its resistance, and its x̄.
     pub paths: Vec<Paths>,
     pub parts: usize,
-    pencil: Pencil,
+    pub pencil: Pencil,
 }
 
 /// The parallel paths of one winding.
@@ -78,26 +67,21 @@ struct SkinMode {
 }
 
 impl FullModel {
-    pub fn new(device: &Device, layout: &Layout, integrator: &Integrator, conductors: &[Conductor]) -> Result<Self> {
+    pub fn new(device: &Device, layout: &Layout, forms: &dyn Forms, conductors: &[Conductor]) -> Result<Self> {
         let skin = skin_modes(device, layout, conductors)?;
-        let (space, all) = (integrator.space, Vec::from_iter(0..layout.zones.len()));
-        let size = space.size + skin.len();
+        let size = forms.size() + skin.len();
         let extended = |matrix: Sparse, diagonal: &dyn Fn(&SkinMode) -> f64| extend(matrix, skin.iter().map(diagonal));
         let heat_of = |part: usize| -> Result<(Vec<Damping>, Option<Paths>)> {
-            let zones: Vec<usize> = all
-                .iter()
-                .copied()
-                .filter(|&zone| layout.zones[zone].part == Some(part) && layout.zones[zone].conductivity > 0.0)
-                .collect();
-            let mass = integrator
-                .bilinear(&zones, |at, trial, test| trial.value * layout.zones[at.zone].conductivity * test.value);
-            let mut operator = Operator::from(extended(mass, &|mode| {
-                if layout.blocks[mode.block].winding == part { mode.time } else { 0.0 }
-            }));
+            let zones: Vec<usize> =
+                (0..layout.zones.len()).filter(|&zone| layout.zones[zone].part == Some(part)).collect();
+            let Operator { sparse, potentials, .. } = forms
+                .mass(&Vec::from_iter(zones.iter().copied().filter(|&zone| layout.zones[zone].conductivity > 0.0)));
+            let own_time = |mode: &SkinMode| if layout.blocks[mode.block].winding == part { mode.time } else { 0.0 };
+            let mut operator = Operator { potentials, ..extended(sparse, &own_time).into() };
             let paths = device
                 .windings
                 .get(part)
-                .map(|winding| Paths::new(part, winding.paths.len(), space, layout, conductors, &skin));
+                .map(|winding| Paths::new(part, winding.paths.len(), forms.size(), layout, conductors, &skin));
             let own = || layout.blocks.iter().zip(conductors).filter(|(block, _)| block.winding == part);
             if let Some(paths) = &paths {
                 let loops = paths.loops()?;
@@ -111,15 +95,19 @@ impl FullModel {
                 operator.signs = columns.iter().map(|column| column.1).collect();
             }
             let mut dampings = vec![Damping { part, operator, terms: vec![PLAIN] }];
-            for (block, _) in own() {
-                if let Some((matrix, terms)) = fine_eddy_currents(device, layout, integrator, block)? {
-                    dampings.push(Damping { part, operator: extended(matrix, &|_| 0.0).into(), terms });
+            for zone in zones {
+                if let Some(terms) = fine_reluctivity(device, layout, zone)? {
+                    dampings.push(Damping {
+                        part,
+                        operator: extended(forms.fine_stiffness(zone), &|_| 0.0).into(),
+                        terms,
+                    });
                 }
             }
             Ok((dampings, paths))
         };
         let (stiffness, heats) = rayon::join(
-            || integrator.bilinear(&all, |at, trial, test| layout.zones[at.zone].reluctivity * trial.curl_dot(test)),
+            || forms.stiffness(),
             || (0..layout.parts.len()).into_par_iter().map(heat_of).collect::<Result<Vec<_>>>(),
         );
         let stiffness = Operator::from(extended(stiffness, &|_| 1.0));
@@ -130,7 +118,9 @@ impl FullModel {
         paths.iter().for_each(|paths| append_columns(&mut coupling, (&paths.couplings * paths.dc_shares()).as_ref()));
         let resistance = paths.iter().map(Paths::resistance).collect();
         Ok(Self {
-            pencil: bordered(&stiffness, &dampings)?,
+            pencil: bordered(&Vec::from_iter(
+                [&stiffness].into_iter().chain(dampings.iter().map(|damping| &damping.operator)),
+            ))?,
             stiffness,
             dampings,
             coupling,
@@ -153,17 +143,30 @@ impl FullModel {
     }
 
     pub fn factor(&self, shift: f64) -> Result<Factors> {
-        self.pencil.factor(&self.weights(shift.into()).iter().map(|weight| weight.re).collect::<Vec<_>>())
+        self.factor_stiffened(shift, &[])
+    }
+
+    /// With entries added to K, by their places in the pencil.
+    pub fn factor_stiffened(&self, shift: f64, added: &[(usize, f64)]) -> Result<Factors> {
+        self.pencil.factor_with(&self.weights(shift.into()).iter().map(|weight| weight.re).collect::<Vec<_>>(), added)
+    }
+
+    /// The left side of the field equations, for a real s.
+    pub fn apply(&self, shift: f64, fields: &Mat<f64>) -> Mat<f64> {
+        let dampings = self.dampings.iter().filter(|_| shift != 0.0);
+        dampings.fold(self.stiffness.apply(fields), |sum, damping| {
+            sum + damping.operator.apply(fields) * response(&damping.terms, shift.into()).re
+        })
     }
 
     /// The real and imaginary parts of the field of a unit current in each winding.
-    pub fn field(&self, omega: f64) -> Result<[Mat<f64>; 2]> {
-        self.pencil.solve_complex(&self.weights(Complex64::new(0.0, omega)), self.coupling.as_ref())
+    pub fn field(&self, omega: f64, added: &[(usize, f64)]) -> Result<[Mat<f64>; 2]> {
+        self.pencil.solve_complex(&self.weights(Complex64::new(0.0, omega)), added, self.coupling.as_ref())
     }
 
     /// For a unit current in each winding, the eddy-current loss in each part.
     pub fn eddy_losses(&self, omega: f64) -> Result<Vec<Vec<f64>>> {
-        let (field, mut losses) = (self.field(omega)?, vec![vec![0.0; self.parts]; self.resistance.len()]);
+        let (field, mut losses) = (self.field(omega, &[])?, vec![vec![0.0; self.parts]; self.resistance.len()]);
         for (damping, part) in self.dampings.iter().flat_map(|damping| field.iter().map(move |part| (damping, part))) {
             let (squares, weight) = (
                 part.transpose() * damping.operator.apply(part),
@@ -177,8 +180,8 @@ impl FullModel {
         Ok(losses)
     }
 
-    pub fn impedance(&self, omega: f64) -> Result<Mat<Complex64>> {
-        let [real, imaginary] = self.field(omega)?.map(|field| self.coupling.transpose() * field);
+    pub fn impedance(&self, omega: f64, added: &[(usize, f64)]) -> Result<Mat<Complex64>> {
+        let [real, imaginary] = self.field(omega, added)?.map(|field| self.coupling.transpose() * field);
         Ok(Mat::from_fn(real.nrows(), real.ncols(), |row, column| {
             let direct = if row == column { self.resistance[row] } else { 0.0 };
             Complex64::new(direct - omega * imaginary[(row, column)], omega * real[(row, column)])
@@ -190,19 +193,19 @@ impl Paths {
     fn new(
         winding: usize,
         count: usize,
-        space: &Space,
+        size: usize,
         layout: &Layout,
         conductors: &[Conductor],
         skin: &[SkinMode],
     ) -> Self {
-        let mut paths = Self { resistances: vec![0.0; count], couplings: Mat::zeros(space.size + skin.len(), count) };
+        let mut paths = Self { resistances: vec![0.0; count], couplings: Mat::zeros(size + skin.len(), count) };
         for (block, conductor) in layout.blocks.iter().zip(conductors).filter(|(block, _)| block.winding == winding) {
             paths.resistances[block.path] += conductor.resistance;
-            let mut coupling = paths.couplings.submatrix_mut(0, block.path, space.size, 1);
+            let mut coupling = paths.couplings.submatrix_mut(0, block.path, size, 1);
             coupling += &conductor.coupling;
         }
         for (index, mode) in skin.iter().enumerate().filter(|(_, mode)| layout.blocks[mode.block].winding == winding) {
-            paths.couplings[(space.size + index, layout.blocks[mode.block].path)] = mode.coupling;
+            paths.couplings[(size + index, layout.blocks[mode.block].path)] = mode.coupling;
         }
         paths
     }
@@ -246,39 +249,31 @@ fn skin_modes(device: &Device, layout: &Layout, conductors: &[Conductor]) -> Res
     Ok(modes)
 }
 
-/// What eddy currents inside a block's foils or strands add to its reluctivity, if anything.
-pub fn fine_reluctivity(device: &Device, layout: &Layout, block: &Block) -> Result<Option<Vec<Term>>> {
-    let (fill, conductivity, top) = (block.fill_factor, block.conductivity, device.settings.max_frequency);
+/// What eddy currents inside a zone's foils, strands or sheets add to its reluctivity, if anything.
+pub fn fine_reluctivity(device: &Device, layout: &Layout, number: usize) -> Result<Option<Vec<Term>>> {
+    let (zone, top) = (&layout.zones[number], device.settings.max_frequency);
+    let material = number.checked_sub(1).and_then(|region| device.regions.get(region)).map(|region| &region.material);
+    if let Some((sheets, share)) = material.and_then(|material| Some((material.lamination?, material.stacking_factor)))
+    {
+        // Sheets are foils that are magnetic: they carry a larger share of the flux, and have a smaller skin depth.
+        let mean = 1.0 / (MU_0 * zone.reluctivity);
+        let own = (mean - 1.0 + share) / share;
+        let terms =
+            eddy::foil_reluctivity(sheets.thickness, (share * own / mean).min(1.0), own * sheets.conductivity, top)?;
+        return Ok(Some(terms.into_iter().map(|term| Term { gain: term.gain / mean, ..term }).collect()));
+    }
+    let Some(block) = zone.block.map(|block| &layout.blocks[block]) else { return Ok(None) };
+    let (fill, conductivity) = (block.fill_factor, block.conductivity);
     match block.kind {
         Kind::Foil { axis } if device.settings.in_foil => {
-            let thickness = fill * layout.zones[block.zone].shape.bounds.extent(axis) / block.turns.abs();
-            eddy::foil_reluctivity(thickness, fill, conductivity, top).map(Some)
+            eddy::foil_reluctivity(fill * zone.shape.bounds.extent(axis) / block.turns.abs(), fill, conductivity, top)
+                .map(Some)
         }
         Kind::Stranded { strand_diameter: Some(diameter) } => {
             eddy::strand_reluctivity(diameter, fill, conductivity, top).map(Some)
         }
         _ => Ok(None),
     }
-}
-
-/// The components of the flux density that drive a block's fine eddy currents, as weights.
-pub fn driving_components(block: &Block) -> [f64; 2] {
-    [0, 1].map(|axis| f64::from(block.kind != Kind::Foil { axis }))
-}
-
-fn fine_eddy_currents(
-    device: &Device,
-    layout: &Layout,
-    integrator: &Integrator,
-    block: &Block,
-) -> Result<Option<(Sparse, Vec<Term>)>> {
-    let [first, second] = driving_components(block);
-    let form = || {
-        integrator.bilinear(&[block.zone], |_, trial, test| {
-            first * trial.curl[0] * test.curl[0] + second * trial.curl[1] * test.curl[1]
-        })
-    };
-    Ok(fine_reluctivity(device, layout, block)?.map(|terms| (form(), terms)))
 }
 
 /// The matrix with more unknowns, which have only a diagonal.
@@ -290,25 +285,4 @@ fn extend(matrix: Sparse, diagonal: impl ExactSizeIterator<Item = f64>) -> Spars
     let size = old + diagonal.len();
     let added = diagonal.enumerate().map(|(k, value)| vec![(old + k, value)]);
     from_columns(size, (0..old).map(|index| column(&matrix, index).collect()).chain(added))
-}
-
-/// Low-rank terms become a border [A, sU; sUᵀ, −s·signs], whose Schur complement is A + s U signs Uᵀ.
-fn bordered(stiffness: &Operator, dampings: &[Damping]) -> Result<Pencil> {
-    let size = stiffness.sparse.cols();
-    let operators = dampings.iter().map(|damping| &damping.operator);
-    let low_rank: Vec<(&Operator, usize)> =
-        operators.clone().flat_map(|operator| (0..operator.signs.len()).map(move |k| (operator, k))).collect();
-    let (total, blank) = (size + low_rank.len(), || std::iter::repeat_n(Vec::new(), size));
-    let border = from_columns(
-        total,
-        blank().chain(low_rank.iter().map(|&(operator, k)| column(&operator.columns, k).collect())),
-    );
-    let corner = from_columns(
-        total,
-        blank()
-            .chain(low_rank.iter().enumerate().map(|(place, &(operator, k))| vec![(size + place, -operator.signs[k])])),
-    );
-    let matrices: Vec<&Sparse> =
-        [stiffness].into_iter().chain(operators).map(|operator| &operator.sparse).chain([&border, &corner]).collect();
-    Pencil::new(total, &matrices)
 }

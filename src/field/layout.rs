@@ -1,6 +1,6 @@
 //! What fills each place in a device: the materials, and the conductor models that stand for its windings.
 
-use super::device::{Device, Kind, Section, Settings};
+use super::device::{Device, Former, Group, Kind, Section, Settings};
 use super::{MU_0, Point, Shape};
 use crate::report::{Result, Span};
 
@@ -23,11 +23,14 @@ pub struct Block {
     pub conductivity: f64,
     pub kind: Kind,
     pub zone: usize,
+    pub former: Former,
 }
 
 /// A shape of one material.
 pub struct Zone {
     pub shape: Shape,
+    /// Its cells, if the mesh comes from a file.
+    pub group: Group,
     pub reluctivity: f64,
     /// That which carries eddy currents: homogenized in foils, and zero in strands.
     pub conductivity: f64,
@@ -46,7 +49,7 @@ pub struct Layout {
 
 impl Zone {
     fn air(shape: Shape) -> Self {
-        Self { shape, reluctivity: 1.0 / MU_0, conductivity: 0.0, part: None, block: None }
+        Self { shape, group: Group::new(), reluctivity: 1.0 / MU_0, conductivity: 0.0, part: None, block: None }
     }
 }
 
@@ -56,12 +59,13 @@ impl Layout {
         let mut layout = Self { zones: vec![Zone::air(device.domain.into())], blocks: Vec::new(), parts };
         for region in &device.regions {
             let material = &region.material;
-            let part = (material.conductivity > 0.0).then(|| layout.part(&region.name));
+            let part = material.has_eddy_currents().then(|| layout.part(&region.name));
             let reluctivity = 1.0 / (MU_0 * material.relative_permeability);
             layout.zones.push(Zone {
                 reluctivity,
                 conductivity: material.conductivity,
                 part,
+                group: region.group.clone(),
                 ..Zone::air(region.shape.clone())
             });
         }
@@ -91,16 +95,27 @@ impl Layout {
                 conductivity: mixed,
                 part: Some(winding),
                 block: Some(self.blocks.len()),
+                group: section.group.clone(),
                 ..Zone::air(shape)
             });
-            self.blocks.push(Block { span, winding, path, turns, fill_factor, conductivity, kind, zone });
+            self.blocks.push(Block {
+                span,
+                winding,
+                path,
+                turns,
+                fill_factor,
+                conductivity,
+                kind,
+                zone,
+                former: section.former,
+            });
         };
         let Kind::Foil { axis } = section.kind else {
             add(section.shape.clone(), section.kind, section.turns, section.fill_factor);
             return Ok(());
         };
         let (rect, turns) = (section.shape.bounds, section.turns as usize);
-        let inner = homogenized_foils(turns, settings);
+        let inner = homogenized_foils(section, settings);
         if turns - inner.len() > MAX_RESOLVED_FOILS {
             let error =
                 section.span.error(format!("{turns} foils are too many to resolve; the limit is {MAX_RESOLVED_FOILS}"));
@@ -124,8 +139,10 @@ impl Layout {
 }
 
 /// Which of a section's foils the homogenized model stands for.
-pub fn homogenized_foils(turns: usize, settings: &Settings) -> std::ops::Range<usize> {
+pub fn homogenized_foils(section: &Section, settings: &Settings) -> std::ops::Range<usize> {
+    let turns = section.turns as usize;
     match (settings.resolves_foils, settings.in_foil) {
+        _ if !section.group.is_empty() => 0..turns,
         (false, false) => 0..turns,
         (false, true) if turns >= 2 * FACE_FOILS + MIN_INNER_FOILS => FACE_FOILS..turns - FACE_FOILS,
         _ => 0..0,

@@ -1,42 +1,116 @@
 //! A device's model, built from its description: what circuits and the `device` commands use.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use faer::Mat;
+use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
-use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
+use super::capacitance::{port_capacitance, terminal_capacitance};
 use super::conductor::{Class, Conductor};
-use super::device::{Device, Kind, Override};
-use super::fem::Space;
+use super::device::{Device, Override};
+use super::excitation::Excitation;
 use super::full::FullModel;
-use super::layout::{Layout, homogenized_foils};
-use super::mesh::Mesh;
+use super::layout::Layout;
+use super::plane::Plane;
 use super::port::{Port, ReducedPort, UnreducedPort};
-use super::reduction::{ACCEPTABLE_ERROR, Band, Reduced, reduce};
-use super::{MU_0, skin_depth};
-use crate::expr::engineering;
+use super::reduction::{Band, Reduced, reduce};
+use super::saturation::{self, Core, FullEquations, ReducedCore, ReducedEquations, SaturatingPort};
+use super::view::{PlaneView, View};
+use super::volume::{CutView, Volume};
+use super::{MU_0, cache, memory};
 use crate::report::{Diagnostic, Result, Severity, SourceFile, Warnings};
 
-/// The paper's model needs this many turns, and foils thinner than this many skin depths.
-const FEW_TURNS: usize = 5;
-const THICK_FOR_PAPER_MODEL: f64 = 5.0;
-/// With eddy currents inside the foils, the homogenized model is tested up to this many skin depths.
-const THICK_FOR_HOMOGENIZING: f64 = 6.0;
+/// The reduction holds about this many factorizations at once.
+const FACTORIZATIONS: usize = 7;
+/// Above this error of the current, the user is warned of a reduced saturating model.
+const ACCEPTABLE_SATURATION_ERROR: f64 = 0.02;
 
 pub struct Model {
     pub device: Device,
-    pub space: Space,
-    pub class: Class,
+    pub summary: Summary,
+    /// For small signals at zero current.
+    pub reduced: Option<Arc<Reduced>>,
+    /// Between all terminals, two for each winding.
+    pub capacitance: Option<Mat<f64>>,
+    pub(super) layout: Layout,
+    /// A model from the cache is assembled only if its fields are wanted.
+    built: OnceLock<Result<Built>>,
+    saturating: OnceLock<Result<(Arc<ReducedCore>, f64)>>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Summary {
+    is_passive: bool,
     /// Whether the winding currents are states, even if the model is not passive.
     pub is_inductive: bool,
     /// The largest ‖G − G_e‖ / ‖G‖ of any winding.
     pub conductance_mismatch: f64,
-    pub reduced: Option<Arc<Reduced>>,
-    pub(super) layout: Layout,
-    pub(super) conductors: Vec<Conductor>,
-    pub(super) full: Arc<FullModel>,
+    pub nodes: usize,
+    pub unknowns: usize,
+    /// Of each winding, at DC.
+    pub resistance: Vec<f64>,
+}
+
+pub(super) struct Built {
+    geometry: Geometry,
+    pub conductors: Vec<Conductor>,
+    pub full: Arc<FullModel>,
+}
+
+enum Geometry {
+    Plane(Plane),
+    Volume(Volume),
+}
+
+impl Built {
+    fn new(device: &Device, layout: &Layout) -> Result<Self> {
+        let (geometry, conductors, full) = match device.imported.as_ref().filter(|_| device.is_3d()) {
+            Some(imported) => Volume::assemble(device, imported, layout)
+                .map(|(volume, conductors, full)| (Geometry::Volume(volume), conductors, full))?,
+            None => Plane::assemble(device, layout)
+                .map(|(plane, conductors, full)| (Geometry::Plane(plane), conductors, full))?,
+        };
+        memory::check(FACTORIZATIONS * full.pencil.factor_bytes()).map_err(|error| error.at(&device.span))?;
+        Ok(Self { geometry, conductors, full: Arc::new(full) })
+    }
+
+    fn summary(&self, layout: &Layout, warnings: &Warnings) -> Summary {
+        let blocks = || layout.blocks.iter().zip(&self.conductors);
+        let is_inductive = blocks().all(|(own, _)| {
+            blocks().any(|(block, conductor)| {
+                (block.winding, block.path) == (own.winding, own.path) && conductor.is_inductive
+            })
+        });
+        let active = blocks().find(|(_, conductor)| !conductor.is_passive);
+        if let Some((block, _)) = active {
+            let warning = block.span.warning("the field model is not passive, so it runs unreduced and may diverge");
+            warnings.push(
+                warning
+                    .note("G − G_e has a negative eigenvalue")
+                    .note("use conductance=stabilized, or leave out classical_quadrature"),
+            );
+        }
+        let nodes = match &self.geometry {
+            Geometry::Plane(plane) => plane.space.nodes,
+            Geometry::Volume(volume) => volume.nodes(),
+        };
+        let conductance_mismatch = self.conductors.iter().map(|conductor| conductor.mismatch).fold(0.0, f64::max);
+        Summary {
+            is_passive: active.is_none(),
+            is_inductive,
+            conductance_mismatch,
+            nodes,
+            unknowns: self.full.size(),
+            resistance: self.full.resistance.clone(),
+        }
+    }
+
+    fn band(&self, device: &Device, layout: &Layout) -> Band {
+        Band::new(device.settings.max_frequency, slowest_time(layout, &self.full))
+    }
 }
 
 impl Model {
@@ -47,49 +121,70 @@ impl Model {
     }
 
     pub fn new(device: Device, warnings: &Warnings) -> Result<Self> {
-        let (settings, layout) = (&device.settings, Layout::new(&device)?);
-        let space = Space::new(Mesh::new(&device, &layout)?, device.symmetry, settings.order, layout.zones.len());
-        if space.size == 0 {
-            return Err(device.span.error("the mesh has no inner nodes").note("lower `mesh_size`"));
-        }
-        // One rule for M, X and G. It integrates each voltage function exactly, which makes R exact at DC.
-        let integrator = space.integrator((settings.order + 1).max(settings.voltage_functions.div_ceil(2)));
-        let conductors = layout.blocks.par_iter().map(|block| Conductor::new(&integrator, &layout, block, settings));
-        let conductors = conductors.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
-        let full = Arc::new(FullModel::new(&device, &layout, &integrator, &conductors)?);
-
-        let is_path_inductive = |winding: usize, path: usize| {
-            layout
-                .blocks
-                .iter()
-                .zip(&conductors)
-                .any(|(block, conductor)| (block.winding, block.path) == (winding, path) && conductor.is_inductive)
+        let (layout, capacitance, entry) =
+            (Layout::new(&device)?, terminal_capacitance(&device)?, cache::Entry::of(&device));
+        let announce = |stage: &str| {
+            device.is_3d().then(|| warnings.announce(&format!("{}: {stage}", device.span.file.path.display())))
         };
-        let is_inductive = layout.blocks.iter().all(|block| is_path_inductive(block.winding, block.path));
-        let active = layout.blocks.iter().zip(&conductors).find(|(_, conductor)| !conductor.is_passive);
-        let class = match active {
-            Some((block, _)) => {
-                let warning =
-                    block.span.warning("the field model is not passive, so it runs unreduced and may diverge");
-                warnings.push(
-                    warning
-                        .note("G − G_e has a negative eigenvalue")
-                        .note("use conductance=stabilized, or leave out classical_quadrature"),
-                );
-                Class::NotPassive
+        let (summary, reduced, built) = match entry.as_ref().and_then(cache::Entry::load) {
+            Some((summary, reduced)) => (summary, Some(reduced), OnceLock::new()),
+            None => {
+                announce("assembling the 3D model");
+                let built = Built::new(&device, &layout)?;
+                let summary = built.summary(&layout, warnings);
+                announce(&format!(
+                    "solving for {} unknowns, in about {} MB",
+                    summary.unknowns,
+                    FACTORIZATIONS * built.full.pencil.factor_bytes() / 1_000_000
+                ));
+                let is_reduced = device.settings.is_reduced && summary.is_passive;
+                let reduced = is_reduced.then(|| reduce(&built.full, &built.band(&device, &layout))).transpose()?;
+                if let Some(Err(error)) =
+                    entry.zip(reduced.as_ref()).map(|(entry, reduced)| entry.store(&summary, reduced))
+                {
+                    warnings.push(
+                        Diagnostic::new(Severity::Note, format!("the model cannot be kept on disk: {error}"))
+                            .note("set FOILSPICE_CACHE to a folder"),
+                    );
+                }
+                (summary, reduced, OnceLock::from(Ok(built)))
             }
-            None if is_inductive => Class::InductanceLike,
-            None => Class::ResistanceLike,
         };
-        let reduced = match settings.is_reduced && class != Class::NotPassive {
-            true => Some(Arc::new(reduce(&full, &Band::new(settings.max_frequency, slowest_time(&layout, &full)))?)),
-            false => None,
+        let model = Self {
+            device,
+            summary,
+            reduced: reduced.map(Arc::new),
+            capacitance,
+            layout,
+            built,
+            saturating: OnceLock::new(),
         };
-        let conductance_mismatch = conductors.iter().map(|conductor| conductor.mismatch).fold(0.0, f64::max);
-        let model =
-            Self { device, space, class, is_inductive, conductance_mismatch, reduced, layout, conductors, full };
         model.range_warnings().for_each(|warning| warnings.push(warning));
         Ok(model)
+    }
+
+    pub(super) fn built(&self) -> Result<&Built> {
+        self.built.get_or_init(|| Built::new(&self.device, &self.layout)).as_ref().map_err(Diagnostic::clone)
+    }
+
+    pub(super) fn plane(&self) -> Option<&Plane> {
+        if let Some(Ok(Built { geometry: Geometry::Plane(plane), .. })) = self.built.get() { Some(plane) } else { None }
+    }
+
+    pub(super) fn core(&self) -> Option<&Arc<Core>> {
+        self.plane()?.core.as_ref()
+    }
+
+    pub fn class(&self) -> Class {
+        match (self.summary.is_passive, self.summary.is_inductive) {
+            (false, _) => Class::NotPassive,
+            (true, true) => Class::InductanceLike,
+            (true, false) => Class::ResistanceLike,
+        }
+    }
+
+    pub fn saturates(&self) -> bool {
+        self.core().is_some()
     }
 
     /// The names of the windings, then those of the regions that conduct.
@@ -97,29 +192,28 @@ impl Model {
         &self.layout.parts
     }
 
-    pub fn nodes(&self) -> usize {
-        self.space.nodes
+    pub fn dc_resistance(&self) -> &[f64] {
+        &self.summary.resistance
     }
 
-    /// What an exported subcircuit leaves out.
-    pub fn export_caveats(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// The real and imaginary parts of the field's coefficients, with these currents in phase.
-    pub(super) fn field(&self, frequency: f64, currents: &[f64]) -> Result<[Mat<f64>; 2]> {
-        Ok(self
-            .full
-            .field(TAU * frequency)?
-            .map(|unit| unit * Mat::from_fn(currents.len(), 1, |winding, _| currents[winding])))
+    /// With the field of `excitation`, a frequency and the windings' currents. A 3D device is cut by `plane`.
+    pub fn view(&self, excitation: Option<(f64, &[f64])>, plane: Option<(usize, f64)>) -> Result<Box<dyn View + '_>> {
+        let excitation =
+            excitation.map(|(frequency, currents)| Excitation::new(self, frequency, currents)).transpose()?;
+        match &self.built()?.geometry {
+            Geometry::Plane(_) if plane.is_some() => {
+                Err(Diagnostic::error("only a 3D device can be cut by a plane").note("leave out --plane"))
+            }
+            Geometry::Plane(own) => Ok(Box::new(PlaneView::new(self, &own.space, excitation))),
+            Geometry::Volume(volume) => Ok(Box::new(CutView::new(self, volume, excitation, plane))),
+        }
     }
 
     /// For each winding with 1 A RMS in it alone, the loss in each part.
     pub fn losses(&self, frequency: f64) -> Result<Vec<Vec<f64>>> {
-        let omega = TAU * frequency;
         let mut losses = match &self.reduced {
-            Some(reduced) => reduced.eddy_losses(omega),
-            None => self.full.eddy_losses(omega)?,
+            Some(reduced) => reduced.eddy_losses(TAU * frequency),
+            None => self.built()?.full.eddy_losses(TAU * frequency)?,
         };
         self.dc_resistance()
             .iter()
@@ -128,95 +222,79 @@ impl Model {
         Ok(losses)
     }
 
-    pub fn unknowns(&self) -> usize {
-        self.full.size()
-    }
-
-    pub fn dc_resistance(&self) -> &[f64] {
-        &self.full.resistance
-    }
-
     pub fn dc_inductance(&self) -> Result<Mat<f64>> {
         let inductance = match &self.reduced {
             Some(reduced) => reduced.network.dc_inductance(),
-            None => self.full.coupling.transpose() * self.full.factor(0.0)?.solve(self.full.coupling.as_ref()),
+            None => self.built().and_then(|Built { full, .. }| {
+                Ok(full.coupling.transpose() * full.factor(0.0)?.solve(full.coupling.as_ref()))
+            })?,
         };
         Ok((&inductance + inductance.transpose()) * 0.5)
     }
 
-    pub fn impedance(&self, frequency: f64) -> Result<Mat<Complex64>> {
-        let impedance = match &self.reduced {
-            Some(reduced) => reduced.network.impedance(TAU * frequency),
-            None => self.full.impedance(TAU * frequency)?,
-        };
-        if !impedance.is_all_finite() {
-            return Err(Diagnostic::new(
-                Severity::GaveUp,
-                format!("the device has no finite impedance at {frequency:e} Hz"),
-            ));
+    /// Without the capacitance, and at zero current.
+    pub fn magnetic_impedance(&self, frequency: f64) -> Result<Mat<Complex64>> {
+        match &self.reduced {
+            Some(reduced) => symmetric(reduced.network.impedance(TAU * frequency), frequency),
+            None => symmetric(self.built()?.full.impedance(TAU * frequency, &[])?, frequency),
         }
-        Ok(Mat::from_fn(impedance.nrows(), impedance.ncols(), |row, column| {
-            0.5 * (impedance[(row, column)] + impedance[(column, row)])
-        }))
+    }
+
+    /// With each winding floating against the others.
+    pub fn impedance(&self, frequency: f64) -> Result<Mat<Complex64>> {
+        let magnetic = self.magnetic_impedance(frequency)?;
+        let Some(capacitance) = self.capacitance.as_ref().map(port_capacitance) else { return Ok(magnetic) };
+        let admittance = Mat::from_fn(magnetic.nrows(), magnetic.ncols(), |row, column| {
+            Complex64::new(0.0, TAU * frequency * capacitance[(row, column)])
+        });
+        let loaded = Mat::<Complex64>::identity(magnetic.nrows(), magnetic.ncols()) + &magnetic * admittance;
+        symmetric(loaded.partial_piv_lu().solve(&magnetic), frequency)
     }
 
     /// The device in time, at rest.
-    pub fn port(&self) -> Box<dyn Port> {
-        match &self.reduced {
-            Some(reduced) => Box::new(ReducedPort::new(reduced.clone())),
-            None => Box::new(UnreducedPort::new(self.full.clone())),
-        }
-    }
-
-    /// A warning if `frequency`, which `what` describes, is past the model's band.
-    pub fn band_warning(&self, frequency: f64, what: &str) -> Option<Diagnostic> {
-        let top = self.device.settings.max_frequency;
-        (frequency > top * (1.0 + 1e-9)).then(|| {
-            let file = self.device.span.file.path.display();
-            Diagnostic::warning(format!("{what}, but {file} is modelled only up to {}", engineering(top, "Hz")))
-                .note(format!("set max_frequency={frequency:.1e} or more"))
+    pub fn port(&self, warnings: &Warnings) -> Result<Box<dyn Port>> {
+        Ok(match (&self.reduced, self.core()) {
+            (Some(reduced), None) => Box::new(ReducedPort::new(reduced.clone())),
+            (None, None) => Box::new(UnreducedPort::new(self.built()?.full.clone())),
+            (None, Some(core)) => {
+                Box::new(SaturatingPort::new(FullEquations::new(self.built()?.full.clone(), core.clone())))
+            }
+            (Some(reduced), Some(core)) => {
+                let built = self.built()?;
+                let (model, error) = self
+                    .saturating
+                    .get_or_init(|| {
+                        saturation::train(&built.full, core, reduced, &built.band(&self.device, &self.layout))
+                    })
+                    .clone()?;
+                if error > ACCEPTABLE_SATURATION_ERROR {
+                    let warning = self.device.span.warning(format!(
+                        "in saturation, the reduced model's current may be off by {:.1} %",
+                        100.0 * error
+                    ));
+                    warnings.push(warning.note("check it with reduction=none"));
+                }
+                Box::new(SaturatingPort::new(ReducedEquations::new(model)))
+            }
         })
     }
 
-    fn range_warnings(&self) -> impl Iterator<Item = Diagnostic> {
-        let settings = &self.device.settings;
-        let sections = self.device.sections().filter_map(|(winding, section)| {
-            let name = &self.device.windings[winding].name;
-            let axis = match section.kind {
-                Kind::Foil { axis } if !homogenized_foils(section.turns as usize, settings).is_empty() => axis,
-                Kind::Stranded { strand_diameter: None } => {
-                    let warning =
-                        section.span.warning(format!("winding `{name}` is modelled without skin and proximity loss"));
-                    return Some(warning.note("give its `wire_diameter`, and `strands` for litz wire"));
-                }
-                _ => return None,
-            };
-            let depths = section.foil_thickness(axis) / skin_depth(settings.max_frequency, MU_0, section.conductivity);
-            let remedy =
-                if settings.in_foil { "use foils=resolved, or lower max_frequency" } else { "use in_foil=true" };
-            let problem = match (section.turns as usize, settings.in_foil) {
-                (turns @ ..FEW_TURNS, _) if settings.voltage_functions > 1 || turns > 1 => {
-                    format!("winding `{name}` has too few turns to homogenize")
-                }
-                (_, in_foil) if depths > if in_foil { THICK_FOR_HOMOGENIZING } else { THICK_FOR_PAPER_MODEL } => {
-                    format!("the foils of winding `{name}` are {depths:.1} skin depths thick at max_frequency")
-                }
-                _ => return None,
-            };
-            Some(
-                section
-                    .span
-                    .warning(problem)
-                    .note(format!("its resistance may be off: {remedy}; `foilspice device verify` measures it")),
-            )
-        });
-        let unconverged = self.reduced.iter().filter(|reduced| reduced.error > ACCEPTABLE_ERROR).map(|reduced| {
-            let warning =
-                self.device.span.warning(format!("the reduced model may be off by {:.1} %", 100.0 * reduced.error));
-            warning.note("lower max_frequency, or use reduction=none")
-        });
-        sections.chain(unconverged)
+    /// For direct currents in the first winding, into saturation: the current, its flux linkage and the slope of that.
+    pub fn magnetization(&self) -> Result<Vec<[f64; 3]>> {
+        self.core().map_or(Ok(Vec::new()), |core| saturation::magnetization(&self.built()?.full, core))
     }
+}
+
+fn symmetric(impedance: Mat<Complex64>, frequency: f64) -> Result<Mat<Complex64>> {
+    if !impedance.is_all_finite() {
+        return Err(Diagnostic::new(
+            Severity::GaveUp,
+            format!("the device has no finite impedance at {frequency:e} Hz"),
+        ));
+    }
+    Ok(Mat::from_fn(impedance.nrows(), impedance.ncols(), |row, column| {
+        0.5 * (impedance[(row, column)] + impedance[(column, row)])
+    }))
 }
 
 /// A rough bound on the slowest eddy-current time constant, which only places the shifts of the reduction.

@@ -32,9 +32,9 @@ pub fn verify(model: &Model, frequencies: &[f64]) -> Result<Vec<Comparison>> {
     let mut comparisons = Vec::new();
 
     let is_homogenized = |(_, section): (usize, &super::device::Section)| {
-        matches!(section.kind, Kind::Foil { .. }) && !homogenized_foils(section.turns as usize, settings).is_empty()
+        matches!(section.kind, Kind::Foil { .. }) && !homogenized_foils(section, settings).is_empty()
     };
-    if device.sections().any(is_homogenized) {
+    if device.imported.is_none() && device.sections().any(is_homogenized) {
         let remedy = if settings.in_foil { "set foils=resolved" } else { "set in_foil=true" }.into();
         let impedances = against_full(variant(Settings { resolves_foils: true, ..settings.clone() }));
         comparisons.push(Comparison { what: "homogenized foils against resolved ones", remedy, impedances });
@@ -49,10 +49,22 @@ pub fn verify(model: &Model, frequencies: &[f64]) -> Result<Vec<Comparison>> {
     } else {
         format!("set mesh_refinement={}", finer.mesh_refinement)
     };
-    comparisons.push(Comparison {
-        what: "this mesh against one twice as fine",
-        remedy,
-        impedances: against_full(variant(finer)),
+    comparisons.push(match device.imported {
+        None => {
+            Comparison { what: "this mesh against one twice as fine", remedy, impedances: against_full(variant(finer)) }
+        }
+        // A mesh from a file cannot be refined here. The step from order 1 to order 2 overstates the error of the latter.
+        Some(_) => {
+            let other = variant(Settings { order: 3 - settings.order, ..settings.clone() });
+            let swap = |pairs: Vec<[Mat<Complex64>; 2]>| {
+                pairs.into_iter().map(|[a, b]| if settings.order == 2 { [b, a] } else { [a, b] }).collect()
+            };
+            Comparison {
+                what: "elements of order 1 against order 2",
+                remedy: "compare with a finer mesh, at order=2".into(),
+                impedances: against_full(other).map(swap),
+            }
+        }
     });
     if model.reduced.is_some() {
         let impedances = Ok(sweep(model)?.into_iter().zip(full).map(Into::into).collect());

@@ -1,16 +1,13 @@
 //! A plane through a device, with the fields on it, for pictures.
 
-use std::f64::consts::TAU;
-
-use faer::Mat;
 use num_complex::Complex64;
 
 use super::conductor::VoltageFunctions;
 use super::device::{Kind, Symmetry};
-use super::eddy::{self, response};
-use super::full::{driving_components, fine_reluctivity};
+use super::excitation::{Excitation, Palette};
+use super::fem::Space;
+use super::plane::driving_components;
 use super::{Model, Point, Rect};
-use crate::report::Result;
 
 /// Magnitudes are RMS values in an alternating field.
 #[derive(Clone, Copy, Default)]
@@ -20,6 +17,8 @@ pub struct FieldSample {
     /// Constant along a flux line.
     pub flux: f64,
     pub density: f64,
+    /// The part of the flux density that is in phase with the currents.
+    pub vector: [f64; 3],
     /// The mean over metal and insulation, where a winding is homogenized.
     pub current: f64,
     pub loss: f64,
@@ -30,11 +29,12 @@ pub trait View {
     fn conductor_bounds(&self) -> Rect;
     fn axis_names(&self) -> [&'static str; 2];
     /// Each name, with whether it is a winding.
-    fn materials(&self) -> Vec<(String, bool)>;
+    fn materials(&self) -> &[(String, bool)];
     fn outlines(&self) -> Vec<Vec<Point>>;
     fn mesh_lines(&self) -> Vec<Vec<Point>>;
-    fn has_field(&self) -> bool;
-    fn is_static(&self) -> bool;
+    /// Of the field, if there is one.
+    fn omega(&self) -> Option<f64>;
+    fn grid(&self) -> Grid;
     /// The samples at the centres of a grid's cells, row by row from the bottom.
     fn raster(&self, bounds: Rect, size: [usize; 2]) -> Vec<FieldSample>;
 }
@@ -51,121 +51,80 @@ pub fn pixels_in(rect: Rect, bounds: Rect, size: [usize; 2]) -> impl Iterator<It
         .flat_map(move |row| range(0).map(move |column| (row * size[0] + column, [centre(0, column), centre(1, row)])))
 }
 
-/// What one block's current density and loss need, beyond the field.
-struct Drive {
-    current: Complex64,
-    /// The coefficients of its voltage functions.
-    voltages: Vec<Complex64>,
-    /// Loss per square of the flux density, and a strand's R_ac / R_dc.
-    fine_loss: f64,
-    skin_factor: f64,
+/// A mesh with the mean of the fields in each cell.
+pub struct Grid {
+    pub points: Vec<[f64; 3]>,
+    pub cells: Vec<(Vec<usize>, FieldSample)>,
+    pub is_solid: bool,
+}
+
+impl FieldSample {
+    pub(super) fn mean(weighted: impl Iterator<Item = (Self, f64)>) -> Self {
+        weighted.fold(Self::default(), |sum, (sample, weight)| Self {
+            material: sample.material,
+            flux: sum.flux + weight * sample.flux,
+            density: sum.density + weight * sample.density,
+            vector: [0, 1, 2].map(|axis| sum.vector[axis] + weight * sample.vector[axis]),
+            current: sum.current + weight * sample.current,
+            loss: sum.loss + weight * sample.loss,
+        })
+    }
 }
 
 pub struct PlaneView<'a> {
     model: &'a Model,
-    omega: f64,
-    /// The real and imaginary parts of the coefficients; empty if there is no field.
-    field: Vec<Mat<f64>>,
-    drives: Vec<Drive>,
-    material_of_zone: Vec<Option<usize>>,
-    materials: Vec<(String, bool)>,
+    space: &'a Space,
+    excitation: Option<Excitation>,
+    palette: Palette,
 }
 
 impl<'a> PlaneView<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let mut materials: Vec<(String, bool)> =
-            model.device.windings.iter().map(|winding| (winding.name.clone(), true)).collect();
-        let material = |(number, zone): (usize, &super::layout::Zone)| match number
-            .checked_sub(1)
-            .and_then(|region| model.device.regions.get(region))
-        {
-            Some(region) if region.material.name != "air" => {
-                let known =
-                    materials.iter().position(|known| known.0 == region.name && !known.1).unwrap_or(materials.len());
-                materials.extend((known == materials.len()).then(|| (region.name.clone(), false)));
-                Some(known)
-            }
-            _ => zone.block.and(zone.part),
-        };
-        let material_of_zone = model.layout.zones.iter().enumerate().map(material).collect();
-        Self { model, omega: 0.0, field: Vec::new(), drives: Vec::new(), material_of_zone, materials }
+    pub(super) fn new(model: &'a Model, space: &'a Space, excitation: Option<Excitation>) -> Self {
+        Self { model, space, excitation, palette: Palette::new(model) }
     }
 
-    /// With these currents in the windings, all in phase.
-    pub fn with_field(mut self, frequency: f64, currents: &[f64]) -> Result<Self> {
-        let (model, omega) = (self.model, TAU * frequency);
-        self.field = model.field(frequency, currents)?.into();
-        let rate = |vectors: &Mat<f64>, column: usize| {
-            let linked = |part: &Mat<f64>| vectors.col(column).transpose() * part.col(0).subrows(0, vectors.nrows());
-            Complex64::new(0.0, omega) * Complex64::new(linked(&self.field[0]), linked(&self.field[1]))
-        };
-        let mut drives = Vec::new();
-        for (block, conductor) in model.layout.blocks.iter().zip(&model.conductors) {
-            let (paths, root) = (&model.full.paths[block.winding], &conductor.inverse_root);
-            let loops = paths.loop_conductance();
-            let circulating: Complex64 =
-                (0..loops.ncols()).map(|other| loops[(block.path, other)] * rate(&paths.couplings, other)).sum();
-            let current = paths.dc_shares()[(block.path, 0)] * currents[block.winding] - circulating;
-            let scaled: Vec<Complex64> = (0..root.ncols())
-                .map(|k| rate(&conductor.screening, k) + root[(0, k)] * block.turns * current)
-                .collect();
-            let voltages = (0..root.nrows())
-                .map(|function| scaled.iter().enumerate().map(|(k, value)| root[(function, k)] * value).sum())
-                .collect();
-            let s = Complex64::new(0.0, omega);
-            let fine_loss = fine_reluctivity(&model.device, &model.layout, block)?
-                .map_or(0.0, |terms| omega * response(&terms, s).im);
-            let skin = match block.kind {
-                Kind::Stranded { strand_diameter: Some(diameter) } => {
-                    eddy::strand_impedance(diameter, block.conductivity, model.device.settings.max_frequency)?
-                }
-                _ => Vec::new(),
-            };
-            drives.push(Drive { current, voltages, fine_loss, skin_factor: 1.0 + response(&skin, s).re });
-        }
-        Ok(Self { omega, drives, ..self })
-    }
-
-    pub fn sample(&self, cell: usize, place: Point) -> FieldSample {
-        let (model, zone_number) = (self.model, self.model.space.mesh.cells[cell].zone);
-        let (material, zone) = (self.material_of_zone[zone_number], &model.layout.zones[zone_number]);
-        let [real, imaginary] = &self.field[..] else { return FieldSample { material, ..FieldSample::default() } };
-        let ((at, real), (_, imaginary)) = (
-            model.space.evaluate(cell, place, real.col_as_slice(0)),
-            model.space.evaluate(cell, place, imaginary.col_as_slice(0)),
-        );
+    fn sample(&self, cell: usize, place: Point) -> FieldSample {
+        let (layout, number) = (&self.model.layout, self.space.mesh.cells[cell].zone);
+        let (material, zone) = (self.palette.of_zone[number], &layout.zones[number]);
+        let Some(excitation) = &self.excitation else { return FieldSample { material, ..FieldSample::default() } };
+        let [(at, real), (_, imaginary)] =
+            excitation.field.each_ref().map(|part| self.space.evaluate(cell, place, part.col_as_slice(0)));
         let squares = [0, 1].map(|axis| real.curl[axis].powi(2) + imaginary.curl[axis].powi(2));
-        let induced = Complex64::new(0.0, -self.omega) * Complex64::new(real.value, imaginary.value);
-        let (current, loss) = match zone.block.map(|block| (&model.layout.blocks[block], &self.drives[block])) {
-            None => (zone.conductivity * induced.norm(), zone.conductivity * induced.norm_sqr()),
+        let induced = Complex64::new(0.0, -excitation.omega) * Complex64::new(real.value, imaginary.value);
+        let current = match zone.block.map(|block| (&layout.blocks[block], &excitation.drives[block])) {
+            None => zone.conductivity * induced,
+            Some((block, drive)) if matches!(block.kind, Kind::Stranded { .. }) => {
+                drive.current * block.turns / self.space.area_of_zone[number]
+            }
             Some((block, drive)) => {
-                let weights = driving_components(block);
-                let fine = drive.fine_loss * (weights[0] * squares[0] + weights[1] * squares[1]);
-                let functions = VoltageFunctions::new(&model.layout, block, &model.device.settings);
-                let applied: Complex64 = functions
-                    .at(&at)
-                    .zip(&drive.voltages)
-                    .map(|(function, voltage)| function * voltage * at.winding)
-                    .sum();
-                let current = match block.kind {
-                    Kind::Stranded { .. } => (drive.current * block.turns / zone.shape.area()).norm(),
-                    _ => zone.conductivity * (applied + induced).norm(),
-                };
-                (current, drive.skin_factor * current * current / (block.fill_factor * block.conductivity) + fine)
+                let functions = VoltageFunctions::new(layout, block, &self.model.device.settings).at(at.point);
+                zone.conductivity
+                    * (induced
+                        + functions
+                            .zip(&drive.voltages)
+                            .map(|(function, voltage)| function * voltage * at.winding)
+                            .sum::<Complex64>())
             }
         };
+        let weights = driving_components(zone.block.map(|block| layout.blocks[block].kind));
+        let loss =
+            excitation.loss_density(layout, number, current.norm(), weights[0] * squares[0] + weights[1] * squares[1]);
+        // Around an axis the turns run into the plane, and in a planar model out of it.
+        let sign = if self.space.symmetry == Symmetry::Axisymmetric { 1.0 } else { -1.0 };
+        let vector = [sign * real.curl[0], sign * real.curl[1], 0.0];
         FieldSample {
             material,
             flux: real.value / at.winding,
             density: (squares[0] + squares[1]).sqrt(),
-            current,
+            vector,
+            current: current.norm(),
             loss,
         }
     }
 
     /// The point itself, and its mirror image if only half the device is meshed.
     fn images(&self) -> impl Iterator<Item = impl Fn(Point) -> Point> {
-        let (mesh, middle) = (&self.model.space.mesh, self.model.device.domain.middle(1));
+        let (mesh, middle) = (&self.space.mesh, self.model.device.domain.middle(1));
         [1.0, -1.0]
             .into_iter()
             .take(1 + usize::from(mesh.is_mirrored))
@@ -175,7 +134,7 @@ impl<'a> PlaneView<'a> {
 
 impl View for PlaneView<'_> {
     fn bounds(&self) -> Rect {
-        let (device, walls) = (&self.model.device, self.model.space.mesh.bounds);
+        let (device, walls) = (&self.model.device, self.space.mesh.bounds);
         let wide = device.domain.grown(0.4 * device.domain.longest_side());
         if device.is_open { wide.strip(0, wide.min[0].max(walls.min[0]), wide.max[0]) } else { device.domain }
     }
@@ -194,13 +153,14 @@ impl View for PlaneView<'_> {
         if self.model.device.symmetry == Symmetry::Axisymmetric { ["r", "z"] } else { ["x", "y"] }
     }
 
-    fn materials(&self) -> Vec<(String, bool)> {
-        self.materials.clone()
+    fn materials(&self) -> &[(String, bool)] {
+        &self.palette.names
     }
 
     fn outlines(&self) -> Vec<Vec<Point>> {
-        let mesh = &self.model.space.mesh;
-        let borders = mesh.borders(|zone| self.material_of_zone[zone].filter(|&material| !self.materials[material].1));
+        let mesh = &self.space.mesh;
+        let borders =
+            mesh.borders(|zone| self.palette.of_zone[zone].filter(|&material| !self.palette.names[material].1));
         let regions = self
             .images()
             .flat_map(|image| borders.iter().map(move |ends| ends.map(|end| image(mesh.points[end])).to_vec()));
@@ -210,30 +170,42 @@ impl View for PlaneView<'_> {
                 self.model
                     .device
                     .sections()
-                    .filter(|_| !self.has_field())
+                    .filter(|_| self.excitation.is_none())
                     .map(|(_, section)| closed(&section.shape.corners)),
             )
             .collect()
     }
 
     fn mesh_lines(&self) -> Vec<Vec<Point>> {
-        let mesh = &self.model.space.mesh;
+        let mesh = &self.space.mesh;
         let edges = mesh.edges();
         self.images()
             .flat_map(|image| edges.keys().map(move |ends| ends.map(|end| image(mesh.points[end])).to_vec()))
             .collect()
     }
 
-    fn has_field(&self) -> bool {
-        !self.field.is_empty()
+    fn omega(&self) -> Option<f64> {
+        self.excitation.as_ref().map(|excitation| excitation.omega)
     }
 
-    fn is_static(&self) -> bool {
-        self.omega == 0.0
+    fn grid(&self) -> Grid {
+        let (mesh, mut grid) = (&self.space.mesh, Grid { points: Vec::new(), cells: Vec::new(), is_solid: false });
+        for (side, image) in self.images().enumerate() {
+            let first = grid.points.len();
+            grid.points.extend(mesh.points.iter().map(|&point| image(point)).map(|[x, y]| [x, y, 0.0]));
+            for (number, cell) in mesh.cells.iter().enumerate() {
+                let mut sample = FieldSample::mean(
+                    self.space.places(number).map(|(place, weight)| (self.sample(number, place), weight)),
+                );
+                sample.vector[0] *= if side == 0 { 1.0 } else { -1.0 };
+                grid.cells.push((cell.corners().iter().map(|corner| first + corner).collect(), sample));
+            }
+        }
+        grid
     }
 
     fn raster(&self, bounds: Rect, size: [usize; 2]) -> Vec<FieldSample> {
-        let (space, mut samples) = (&self.model.space, vec![FieldSample::default(); size[0] * size[1]]);
+        let (space, mut samples) = (&self.space, vec![FieldSample::default(); size[0] * size[1]]);
         for image in self.images() {
             for (number, cell) in space.mesh.cells.iter().enumerate() {
                 let rect = Rect::around(cell.corners().iter().map(|&corner| image(space.mesh.points[corner])));
@@ -261,16 +233,12 @@ mod tests {
             let file = SourceFile::read(format!("devices/{name}.toml").as_ref()).unwrap();
             let model = Model::new(Device::parse(&file, &[]).unwrap(), &Warnings::default()).unwrap();
             let currents: Vec<f64> = (0..model.dc_resistance().len()).map(|k| f64::from(k == 0)).collect();
-            let view = PlaneView::new(&model).with_field(2e4, &currents).unwrap();
-            let mesh = &model.space.mesh;
-            let in_cell = |cell: usize| {
-                let rect = Rect::around(mesh.cells[cell].corners().iter().map(|&corner| mesh.points[corner]));
-                let places = (0..400).map(|k| [k % 20, k / 20].map(|step| (f64::from(step) + 0.5) / 20.0));
-                let rings =
-                    places.map(|place| view.sample(cell, place).loss * TAU * (rect.min[0] + place[0] * rect.extent(0)));
-                rings.sum::<f64>() * rect.extent(0) * rect.extent(1) / 400.0
+            let grid = model.view(Some((2e4, &currents)), None).unwrap().grid();
+            let in_cell = |(corners, sample): &(Vec<usize>, FieldSample)| {
+                let rect = Rect::around(corners.iter().map(|&corner| [grid.points[corner][0], grid.points[corner][1]]));
+                sample.loss * std::f64::consts::TAU * rect.middle(0) * rect.extent(0) * rect.extent(1)
             };
-            let total = (0..mesh.cells.len()).map(in_cell).sum::<f64>() * if mesh.is_mirrored { 2.0 } else { 1.0 };
+            let total: f64 = grid.cells.iter().map(in_cell).sum();
             let resistance = model.impedance(2e4).unwrap()[(0, 0)].re;
             assert!((total / resistance - 1.0).abs() < 0.005, "{name}: {total} {resistance}");
         }

@@ -43,3 +43,14 @@ pub fn diagonal(values: &[f64]) -> Mat<f64> {
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
+
+pub fn column_of(values: &[f64]) -> Mat<f64> {
+    Mat::from_fn(values.len(), 1, |row, _| values[row])
+}
+
+/// The eigenvectors whose eigenvalues are above `least`, in rising order.
+pub fn leading_directions(matrix: &Mat<f64>, least: f64) -> Result<Mat<f64>> {
+    let (values, vectors) = eigen(matrix.as_ref())?;
+    let first = values.partition_point(|&value| value <= least);
+    Ok(vectors.subcols(first, values.len() - first).to_owned())
+}

@@ -99,8 +99,19 @@ impl Pencil {
         Ok(Self { symbolic: Arc::new(symbolic.map_err(|_| failed())?), starts, rows, terms })
     }
 
-    fn sum(&self, weights: impl Iterator<Item = f64>) -> Vec<f64> {
+    /// Where an entry stands in the common pattern.
+    pub fn place(&self, a: usize, b: usize) -> Option<usize> {
+        let (start, end) = (self.starts[a.max(b)] as usize, self.starts[a.max(b) + 1] as usize);
+        self.rows[start..end].binary_search(&(a.min(b) as u32)).ok().map(|offset| start + offset)
+    }
+
+    pub fn factor_bytes(&self) -> usize {
+        self.symbolic.len_val() * size_of::<f64>()
+    }
+
+    fn sum(&self, weights: impl Iterator<Item = f64>, added: &[(usize, f64)], factor: f64) -> Vec<f64> {
         let mut values = vec![0.0; self.rows.len()];
+        added.iter().for_each(|&(place, value)| values[place] += factor * value);
         for (term, weight) in self.terms.iter().zip(weights) {
             term.iter().for_each(|&(place, value)| values[place as usize] += weight * value);
         }
@@ -109,7 +120,12 @@ impl Pencil {
 
     /// LDLᵀ without pivoting, which suits definite and quasi-definite matrices.
     pub fn factor(&self, weights: &[f64]) -> Result<Factors> {
-        let (size, sum) = (self.starts.len() - 1, self.sum(weights.iter().copied()));
+        self.factor_with(weights, &[])
+    }
+
+    /// With more entries, by their places.
+    pub fn factor_with(&self, weights: &[f64], added: &[(usize, f64)]) -> Result<Factors> {
+        let (size, sum) = (self.starts.len() - 1, self.sum(weights.iter().copied(), added, 1.0));
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &self.starts, None, &self.rows);
         let mut values = vec![0.0; self.symbolic.len_val()];
         let mut scratch =
@@ -132,9 +148,14 @@ impl Pencil {
     /// Solves with complex weights in the first quadrant, and returns the real and imaginary parts.
     ///
     /// Turned by −45°, such a sum A + jB has A positive definite, so the real form [A B; B −A] is quasi-definite.
-    pub fn solve_complex(&self, weights: &[Complex64], right_sides: MatRef<f64>) -> Result<[Mat<f64>; 2]> {
-        let real = self.sum(weights.iter().map(|weight| weight.re + weight.im));
-        let imaginary = self.sum(weights.iter().map(|weight| weight.im - weight.re));
+    pub fn solve_complex(
+        &self,
+        weights: &[Complex64],
+        added: &[(usize, f64)],
+        right_sides: MatRef<f64>,
+    ) -> Result<[Mat<f64>; 2]> {
+        let real = self.sum(weights.iter().map(|weight| weight.re + weight.im), added, 1.0);
+        let imaginary = self.sum(weights.iter().map(|weight| weight.im - weight.re), added, -1.0);
         let size = self.starts.len() - 1;
         let columns = (0..2 * size).map(|index| {
             let (real, imaginary) = (&real, &imaginary);

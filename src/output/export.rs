@@ -1,4 +1,4 @@
-//! A reduced device as a SPICE subcircuit of R, L, K, E, F, G and V, which ngspice and LTspice both read.
+//! A reduced device as a SPICE subcircuit of R, C, L, K, E, F, G and V, which ngspice and LTspice both read.
 //!
 //! Each mode is an inductor with a resistor across it. Ideal transformers, each an F and a
 //! G with one gain, join the modes to the windings. So the network is passive whatever the rounding of its values.
@@ -25,7 +25,9 @@ pub fn subcircuit(model: &Model, name: &str) -> Result<String> {
     let name: String = name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
     let top = engineering(model.device.settings.max_frequency, "Hz").replace('µ', "u");
     let mut text = format!("* {name}: a passive model from foilspice, accurate from DC to {top}\n");
-    model.export_caveats().iter().for_each(|caveat| _ = writeln!(text, "* {caveat}"));
+    if model.saturates() {
+        text += "* It is linear: it does not saturate, and holds only for currents well below the core's knee\n";
+    }
     for (k, winding) in windings.iter().enumerate() {
         _ = writeln!(text, "* p{0} (dotted) and n{0}: {1}", k + 1, plain(&winding.name));
     }
@@ -35,6 +37,15 @@ pub fn subcircuit(model: &Model, name: &str) -> Result<String> {
             text,
             "Rdc{k} p{k} a{k} {resistance:.12e}\nVw{k} a{k} b{k} 0\nEw{k} c{k} n{k} sum{k} 0 1\nRsum{k} sum{k} 0 1"
         );
+    }
+    if let Some(capacitance) = &model.capacitance {
+        let pin = |terminal: usize| format!("{}{}", ["p", "n"][terminal % 2], terminal / 2 + 1);
+        for (a, b) in (0..capacitance.nrows())
+            .flat_map(|a| (0..a).map(move |b| (a, b)))
+            .filter(|&(a, b)| capacitance[(a, b)] != 0.0)
+        {
+            _ = writeln!(text, "C{0}{1} {0} {1} {2:.12e}", pin(b), pin(a), -capacitance[(a, b)]);
+        }
     }
     text += &unscreened_inductors(&network.inductance);
     for (mode, (time, couplings)) in (1..).zip(network.times.iter().zip(network.couplings.row_iter())) {

@@ -49,15 +49,20 @@ struct DevicePicture<'a> {
 /// Without a field, the view's geometry and mesh.
 pub fn plot_device(view: &dyn View, title: &str, path: &Path) -> Result<PendingFile> {
     let (whole, close) = (view.bounds(), view.conductor_bounds());
-    let mut panels = vec![if view.has_field() {
+    if whole.shortest_side() <= 0.0 {
+        return Err(
+            crate::report::Diagnostic::error("that plane does not cut the mesh").note("choose another with --plane")
+        );
+    }
+    let mut panels = vec![if view.omega().is_some() {
         Panel::flux(view, whole)
     } else {
         Panel::materials(view, "geometry and mesh", whole)
     }];
-    match view.has_field() {
-        false => panels.push(Panel::materials(view, "the conductors", close)),
-        true if view.is_static() => {}
-        true => {
+    match view.omega() {
+        None => panels.push(Panel::materials(view, "the conductors", close)),
+        Some(0.0) => {}
+        Some(_) => {
             let samples = view.raster(close, size_for(close, true));
             panels.push(Panel::shaded(
                 "current density",
@@ -114,13 +119,8 @@ impl Panel {
 
     fn flux(view: &dyn View, bounds: Rect) -> Self {
         let samples = view.raster(bounds, size_for(bounds, false));
-        let mut panel = Self::shaded(
-            "flux density and flux lines",
-            "T",
-            bounds,
-            samples.iter().map(|sample| sample.density).collect(),
-            false,
-        );
+        let mut panel =
+            Self::shaded("flux density", "T", bounds, samples.iter().map(|sample| sample.density).collect(), false);
         let largest = samples.iter().map(|sample| sample.flux.abs()).fold(f64::MIN_POSITIVE, f64::max);
         let (band, width) = (|sample: &FieldSample| (FLUX_LINES * sample.flux / largest + 0.5).floor(), panel.size[0]);
         for place in (0..samples.len() - width).filter(|place| (place + 1) % width != 0) {

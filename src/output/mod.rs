@@ -11,6 +11,7 @@ mod raw_reader;
 mod scale;
 mod store;
 mod table;
+mod vtu;
 mod waveforms;
 
 pub use chart::Chart;
@@ -23,6 +24,7 @@ pub use raw::RawWriter;
 pub use raw_reader::read_raw;
 pub use store::{Store, merge};
 pub use table::{Row, Table};
+pub use vtu::vtu;
 pub use waveforms::WaveformPlot;
 
 use crate::analysis::Sink;

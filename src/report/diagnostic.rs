@@ -1,7 +1,7 @@
 //! Errors and warnings: what is wrong, on which lines, and what to do about it.
 
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -65,6 +65,11 @@ impl Diagnostic {
 
     pub(crate) fn with_severity(mut self, severity: Severity) -> Self {
         self.0.severity = severity;
+        self
+    }
+
+    pub(crate) fn prefixed(mut self, context: &str) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
         self
     }
 
@@ -140,7 +145,7 @@ impl std::error::Error for Diagnostic {}
 
 /// Collects warnings. One that recurs, in each copy of a subcircuit or each point of a sweep, is kept once.
 #[derive(Default)]
-pub struct Warnings(Mutex<Collected>);
+pub struct Warnings(Mutex<Collected>, OnceLock<fn(&str)>);
 
 #[derive(Default)]
 struct Collected {
@@ -150,6 +155,15 @@ struct Collected {
 }
 
 impl Warnings {
+    /// From now on, `listener` hears at once of each stage of a long piece of work.
+    pub fn listen(&self, listener: fn(&str)) {
+        _ = self.1.set(listener);
+    }
+
+    pub fn announce(&self, stage: &str) {
+        self.1.get().inspect(|listener| listener(stage));
+    }
+
     pub fn push(&self, warning: Diagnostic) {
         let key = (warning.0.message.clone(), warning.0.spans.first().map(|span| span.range().start));
         if let Ok(mut collected) = self.0.lock()

@@ -6,4 +6,4 @@ mod source;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use diagnostic::{Result, Warnings, list, suggest};
-pub use source::{SourceFile, Span, fingerprint, locate};
+pub use source::{SourceFile, Span, fingerprint, locate, read_bytes};

@@ -17,26 +17,28 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn read(path: &Path) -> Result<Arc<Self>> {
-        let unreadable = |error: std::io::Error| {
-            Diagnostic::error(format!("cannot read {}: {error}", path.display()))
-                .note("check the file's name and folder")
-        };
-        let too_large =
-            || Diagnostic::error(format!("{} is over the limit of 512 MB for an input file", path.display()));
-        let file = std::fs::File::open(path).map_err(unreadable)?;
-        if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::new();
-        if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_FILE_BYTES {
-            return Err(too_large());
-        }
-        Ok(Self::from_bytes(path, &bytes))
+        Ok(Self::from_bytes(path, &read_bytes(path)?))
     }
 
     pub fn from_bytes(path: impl Into<PathBuf>, bytes: &[u8]) -> Arc<Self> {
         Arc::new(Self { path: path.into(), text: decode(bytes) })
     }
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let unreadable = |error: std::io::Error| {
+        Diagnostic::error(format!("cannot read {}: {error}", path.display())).note("check the file's name and folder")
+    };
+    let too_large = || Diagnostic::error(format!("{} is over the limit of 512 MB for an input file", path.display()));
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    Ok(bytes)
 }
 
 /// A stretch of a file's text.

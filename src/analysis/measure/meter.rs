@@ -2,11 +2,16 @@
 
 use super::request::{Form, Request, Statistic};
 use crate::analysis::trace::{Surroundings, Trace};
+use crate::circuit::{Circuit, Cores};
 use crate::expr::{Expr, engineering};
 use crate::report::{Diagnostic, Result};
 
+/// Of a core loss's fields.
+const MAX_KEPT_NUMBERS: usize = 200_000_000;
+
 /// The abscissa, the value and the condition.
 type Point = [f64; 3];
+type Snapshot = (f64, Vec<f64>);
 
 pub struct Meter {
     form: Form,
@@ -28,6 +33,8 @@ pub struct Meter {
     side: f64,
     crossings: usize,
     found: Option<f64>,
+    /// For a core loss: the cores, and their field at each time.
+    pub cores: Option<(Cores, Vec<Snapshot>)>,
 }
 
 impl Meter {
@@ -39,7 +46,18 @@ impl Meter {
         };
         let limit = |expr: &Option<Expr>, default: f64| expr.as_ref().map_or(Ok(default), constant);
         let (from, to) = (limit(&request.from, f64::NEG_INFINITY)?, limit(&request.to, f64::INFINITY)?);
-        let traces = [&request.value].into_iter().chain(&request.condition).map(|expr| Trace::new(expr, surroundings));
+        let cores = match &request.value {
+            Expr::Name(name) if request.form == Form::CoreLoss => Some(surroundings.circuit.find_cores(name)?),
+            _ => None,
+        };
+        if cores.as_ref().is_some_and(|cores| !cores.probe.has_loss()) {
+            return Err(Diagnostic::error("no material there has a loss law")
+                .note("add `steinmetz = { k = ..., alpha = ..., beta = ... }` to it"));
+        }
+        let traces = [if cores.is_some() { &Expr::Number(0.0) } else { &request.value }]
+            .into_iter()
+            .chain(&request.condition)
+            .map(|expr| Trace::new(expr, surroundings));
         let place = request.place().and_then(|place| constant(place).ok());
         Ok(Self {
             form: request.form,
@@ -56,7 +74,35 @@ impl Meter {
             side: 0.0,
             crossings: 0,
             found: None,
+            cores: cores.map(|cores| (cores, Vec::new())),
         })
+    }
+
+    pub fn remember_field(&mut self, circuit: &Circuit, time: f64) {
+        if let Some((cores, history)) = self
+            .cores
+            .as_mut()
+            .filter(|(_, history)| history.first().is_none_or(|first| history.len() * first.1.len() < MAX_KEPT_NUMBERS))
+        {
+            history.push((time, cores.field(circuit)));
+        }
+    }
+
+    /// The fields in the window, with its ends interpolated.
+    fn core_loss(&mut self) -> Option<f64> {
+        let (cores, history) = self.cores.as_mut().filter(|(_, history)| {
+            self.seen[1] > self.seen[0] && history.last().is_some_and(|last| last.0 >= self.seen[1])
+        })?;
+        let at = |time: f64| {
+            let after = history.partition_point(|point| point.0 < time).clamp(1, history.len() - 1);
+            let ((start, from), (end, to)) = (&history[after - 1], &history[after]);
+            (time, from.iter().zip(to).map(|(&from, &to)| between(from, to, (time - start) / (end - start))).collect())
+        };
+        let [first, last] = self.seen.map(at);
+        history.retain(|point| first.0 < point.0 && point.0 < last.0);
+        history.insert(0, first);
+        history.push(last);
+        Some(cores.copies * cores.probe.loss(history))
     }
 
     /// Takes the point that its traces have just read.
@@ -139,7 +185,7 @@ impl Meter {
             self.window[side].is_finite()
                 && (self.window[side] - self.seen[side]).abs() > 1e-6 * (self.seen[1] - self.seen[0])
         };
-        matches!(self.form, Form::Statistic(_)) && (is_short(0) || is_short(1))
+        matches!(self.form, Form::Statistic(_) | Form::CoreLoss) && (is_short(0) || is_short(1))
     }
 
     pub fn seen(&self, unit: &str) -> String {
@@ -153,6 +199,7 @@ impl Meter {
             Form::Formula => self.traces[0].as_constant().or(self.found).ok_or("there are no points")?,
             _ if width < 0.0 && self.place.is_some() => return Err("the analysis does not reach that point".into()),
             _ if width < 0.0 => return Err("its window lies outside the analysis".into()),
+            Form::CoreLoss => self.core_loss().ok_or("its window is empty, or too long to keep its fields")?,
             Form::Find { .. } => self.found.ok_or_else(|| match self.crossings {
                 0 => "the level is never crossed in that direction".to_owned(),
                 crossings => format!("the level is crossed only {crossings} times"),

@@ -56,7 +56,13 @@ impl Measurements {
             let stand_ins = self.entries.iter().map(|entry| (entry.name.clone(), 1.0));
             let results: Vec<(String, f64)> = surroundings.results.iter().cloned().chain(stand_ins).collect();
             let name = request.name.clone();
-            let state = Meter::new(&request, Surroundings { results: &results, ..surroundings }).map(|meter| {
+            let is_out_of_place = request.form == Form::CoreLoss && spacing.is_infinite();
+            let state = if is_out_of_place {
+                Err(Diagnostic::error("CORELOSS needs a transient"))
+            } else {
+                Meter::new(&request, Surroundings { results: &results, ..surroundings })
+            };
+            let state = state.map(|meter| {
                 let range = match request.form {
                     Form::Formula if meter.traces[0].as_constant().is_some() => [f64::INFINITY; 2],
                     _ if waits => [f64::NEG_INFINITY, f64::INFINITY],
@@ -86,6 +92,7 @@ impl Measurements {
             self.running().filter(|running| running.range[0] <= abscissa && abscissa <= running.range[1])
         {
             meter.traces.iter_mut().for_each(|trace| trace.read(circuit, abscissa, solution));
+            meter.remember_field(circuit, abscissa);
             match kept {
                 Some(kept) => kept.extend(meter.traces.iter().flat_map(|trace| &trace.inputs)),
                 None => meter.feed(),
@@ -134,6 +141,7 @@ impl Running {
     fn second_pass(self, surroundings: Surroundings) -> Result<Meter, Diagnostic> {
         let Some(kept) = self.kept else { return Ok(self.meter) };
         let mut meter = Meter::new(&self.request, surroundings)?;
+        meter.cores = self.meter.cores;
         if !meter.traces.iter().map(|trace| &trace.probes).eq(self.meter.traces.iter().map(|trace| &trace.probes)) {
             return Err(Diagnostic::error("another result decides which signal it reads")
                 .note("measure both, and choose with PARAM"));

@@ -35,6 +35,8 @@ pub enum Form {
     Find {
         is_slope: bool,
     },
+    /// The mean loss in the cores that the value names.
+    CoreLoss,
     /// An expression over other results.
     Formula,
 }
@@ -83,6 +85,8 @@ impl Request {
         let find = |is_slope: bool, value: Expr| Self::new(name, Form::Find { is_slope }, value);
         let mut request = if let Some((_, statistic)) = STATISTICS.into_iter().find(|known| fields.keyword(known.0)) {
             Self::new(name, Form::Statistic(statistic), expression(fields)?)
+        } else if fields.keyword("coreloss") {
+            Self::new(name, Form::CoreLoss, Expr::Name(fields.require("an FW device")?.text.into()))
         } else if fields.keyword("param") {
             Self::new(name, Form::Formula, expression(fields)?)
         } else if fields.keyword("find") {
@@ -92,7 +96,7 @@ impl Request {
         } else if fields.peek().is_some_and(|word| ["when", "trig"].contains(&word)) {
             find(false, abscissa())
         } else {
-            return Err(fields.missing("AVG, RMS, MIN, MAX, PP, INTEG, FIND, DERIV, WHEN, TRIG or PARAM"));
+            return Err(fields.missing("AVG, RMS, MIN, MAX, PP, INTEG, FIND, DERIV, WHEN, TRIG, PARAM or CORELOSS"));
         };
         request.read_clauses(fields)?;
         let mut requests = Vec::new();
@@ -110,7 +114,7 @@ impl Request {
             requests.iter().find(|moment| moment.name.ends_with(keyword)).map(|moment| Expr::Name(moment.name.clone()))
         };
         match (request.form, result("#trig"), result("#targ")) {
-            (Form::Statistic(_), start, end) => {
+            (Form::Statistic(_) | Form::CoreLoss, start, end) => {
                 (request.from, request.to) = (start.or(request.from), end.or(request.to))
             }
             (Form::Find { .. }, Some(start), Some(end)) => {

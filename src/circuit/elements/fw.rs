@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use crate::circuit::builder::Builder;
-use crate::circuit::{BranchKind, Element, Equations, FieldDevice, Instant, Pair, Stamp};
+use crate::circuit::{BranchKind, Element, Equations, FieldDevice, Instant, Pair, Stamp, UnknownKind};
 use crate::field::device::{Device, Override};
 use crate::field::{Model, Port};
 use crate::linalg::Formula;
@@ -55,18 +55,29 @@ pub fn read(builder: &mut Builder) -> Result<()> {
         return Err(error
             .note(format!("give two nodes for each winding: {}", list(windings.iter().map(|winding| &winding.name)))));
     }
-    let kind = if model.is_inductive { BranchKind::Winding } else { BranchKind::Resistance };
-    let mut unknowns = Vec::new();
+    let kind = if model.summary.is_inductive { BranchKind::Winding } else { BranchKind::Resistance };
+    let (mut unknowns, mut terminals) = (Vec::new(), Vec::new());
     for (k, &[dotted, other]) in nodes.as_chunks().0.iter().enumerate() {
         let name = if k == 0 { name.clone() } else { format!("{name}:{}", windings[k].name.to_lowercase()).into() };
-        let current = builder.named_current(name, Pair::new(dotted, other), kind);
+        let (current, terminal) = match &model.capacitance {
+            None => {
+                let current = builder.named_current(name, Pair::new(dotted, other), kind);
+                (current, current)
+            }
+            Some(capacitance) => {
+                let number = builder.inner("magnetic", UnknownKind::Current);
+                let current = builder.connect_current(number, Pair::new(dotted, other), kind);
+                (current, add_terminal_current(builder, name, current, &nodes, capacitance.col_as_slice(2 * k)))
+            }
+        };
+        terminals.push(terminal.ends()[0]);
         builder.term(current, current, -model.dc_resistance()[k]);
         builder.state(current, None);
         unknowns.push(current);
     }
     let mut stamps = Vec::new();
     for (&rows, &columns) in unknowns.iter().flat_map(|rows| unknowns.iter().map(move |columns| (rows, columns))) {
-        if model.is_inductive {
+        if model.summary.is_inductive {
             builder.dynamic_term(rows, columns, 0.0)
         } else {
             builder.term(rows, columns, 0.0)
@@ -74,10 +85,25 @@ pub fn read(builder: &mut Builder) -> Result<()> {
         stamps.push(builder.stamp(rows, columns));
     }
     let (part, element, count) = (builder.part, builder.circuit.elements.len(), unknowns.len());
-    let currents = unknowns.iter().map(|current| current.ends()[0]).collect();
-    builder.circuit.devices.push(FieldDevice { part, element, model: model.clone(), currents });
+    for (a, b) in (0..nodes.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        // Some of these are negative, but together they store no negative energy.
+        let was_irregular = builder.circuit.is_irregular;
+        builder.capacitance(
+            Pair::new(nodes[a], nodes[b]),
+            model.capacitance.as_ref().map_or(0.0, |matrix| -matrix[(a, b)]),
+            None,
+        );
+        builder.circuit.is_irregular = was_irregular;
+    }
+    builder.circuit.devices.push(FieldDevice {
+        part,
+        element,
+        model: model.clone(),
+        currents: terminals,
+        copies: builder.scope.multiplier,
+    });
     builder.add(Windings {
-        port: model.port(),
+        port: model.port(builder.context.warnings)?,
         model,
         unknowns,
         slopes: vec![0.0; stamps.len()],
@@ -88,6 +114,23 @@ pub fn read(builder: &mut Builder) -> Result<()> {
         voltages: vec![0.0; count],
     });
     Ok(())
+}
+
+/// An unknown for the whole current into a dotted end: the winding's, and that of the capacitances to each terminal.
+fn add_terminal_current(
+    builder: &mut Builder,
+    name: Arc<str>,
+    magnetic: Pair,
+    nodes: &[usize],
+    capacitances: &[f64],
+) -> Pair {
+    let total = Pair::single(builder.define_current(name));
+    builder.term(total, total, -1.0);
+    builder.term(total, magnetic, 1.0);
+    for (&node, &capacitance) in nodes.iter().zip(capacitances).filter(|terminal| *terminal.1 != 0.0) {
+        builder.dynamic_term(total, Pair::single(node), capacitance);
+    }
+    total
 }
 
 fn load_model(builder: &Builder, card: &ModelCard) -> Result<Arc<Model>> {
@@ -128,13 +171,22 @@ impl Element for Windings {
             self.begun = Some(*at.formula);
         }
         self.gather(at.x);
-        self.port.respond(&self.currents, &mut self.voltages, &mut self.slopes);
+        self.port.respond(&self.currents, &mut self.voltages, &mut self.slopes)?;
         self.unknowns.iter().zip(&self.voltages).for_each(|(rows, voltage)| rows.add(equations.residual, -voltage));
         self.stamps
             .iter()
             .zip(&self.slopes)
             .for_each(|(stamp, slope)| stamp.add(equations.jacobian, -slope / self.copies));
         Ok(())
+    }
+
+    fn holds(&mut self, at: &Instant) -> bool {
+        self.gather(at.x);
+        self.port.holds(&self.currents)
+    }
+
+    fn port(&self) -> Option<&dyn Port> {
+        Some(&*self.port)
     }
 
     fn accept(&mut self, at: &Instant) {
@@ -156,7 +208,7 @@ impl Element for Windings {
     }
 
     fn is_linear(&self) -> bool {
-        true
+        !self.model.saturates()
     }
 
     fn is_distributed(&self) -> bool {
@@ -164,7 +216,9 @@ impl Element for Windings {
     }
 
     fn respond(&self, frequency: f64, matrix: &mut [Complex64]) -> Result<()> {
-        let (impedance, count) = (self.model.impedance(frequency)?, self.unknowns.len());
+        let biased = self.port.biased_impedance(std::f64::consts::TAU * frequency);
+        let (impedance, count) =
+            (biased.unwrap_or_else(|| self.model.magnetic_impedance(frequency))?, self.unknowns.len());
         for (place, stamp) in self.stamps.iter().enumerate() {
             let (row, column) = (place / count, place % count);
             let stamped = if row == column { self.model.dc_resistance()[row] } else { 0.0 };

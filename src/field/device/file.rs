@@ -5,14 +5,30 @@ use std::sync::Arc;
 
 use toml::de::DeTable;
 
+use super::material::{find_material, read_materials};
 use super::pot_core::PotCore;
 use super::table::{Context, Table, Value, evaluate_parameters};
-use super::{Device, Material, Override, Region, Section, Settings, Symmetry, Winding, winding};
+use super::winding::Site;
+use super::{Device, Imported, Override, Region, Section, Settings, Symmetry, Winding, winding};
 use crate::field::Rect;
-use crate::report::{Result, SourceFile, Span, suggest};
+use crate::report::{Result, SourceFile, Span, fingerprint};
 
-const KEYS: [&str; 11] =
-    ["symmetry", "unit", "depth", "domain", "boundary", "core", "materials", "regions", "windings", "params", "model"];
+const KEYS: [&str; 14] = [
+    "symmetry",
+    "unit",
+    "depth",
+    "domain",
+    "boundary",
+    "core",
+    "materials",
+    "regions",
+    "windings",
+    "params",
+    "model",
+    "mesh",
+    "walls",
+    "copies",
+];
 const UNITS: [(&str, f64); 7] =
     [("mm", 1e-3), ("m", 1.0), ("cm", 1e-2), ("um", 1e-6), ("µm", 1e-6), ("in", 25.4e-3), ("mil", 25.4e-6)];
 const MAX_WINDINGS: usize = 64;
@@ -26,28 +42,47 @@ impl Device {
         })?;
         let context = read_context(document.get_ref(), file, overrides)?;
         let root = Table::root(document.get_ref(), &context);
-        let materials = read_materials(&root)?;
+        let mut files = Vec::new();
+        let materials = read_materials(&root, &mut files)?;
         let mut core = root.read("core", |value| PotCore::read(&value.table()?, &materials))?;
         let symmetry = read_symmetry(&root, core.is_some())?;
+        let imported = Imported::read(&root, symmetry, context.unit)?.map(Arc::new);
         let is_open =
             root.read("boundary", |value| value.choice(&[("closed", false), ("open", true)]))?.unwrap_or(false);
 
         let mut regions = core.as_ref().map(PotCore::regions).unwrap_or_default();
         let mut outlines = Vec::new();
         for table in root.tables("regions")? {
-            table.allow(&["name", "material", "rect", "polygon", "circle"])?;
+            table.allow(if imported.is_some() {
+                &["name", "material", "group"]
+            } else {
+                &["name", "material", "rect", "polygon", "circle"]
+            })?;
             let material = find_material(&table.require("material", "\"air\"")?, &materials)?;
-            let (shape, span) = table.shape()?.ok_or_else(|| table.missing("rect", "[0, 0, 10, 20]"))?;
+            let (group, shape, span) = match (&imported, table.shape()?) {
+                (Some(imported), _) => imported.place(&table.require("group", "\"core\"")?)?,
+                (None, Some((shape, span))) => (Vec::new(), shape, span),
+                (None, None) => return Err(table.missing("rect", "[0, 0, 10, 20]")),
+            };
+            if symmetry == Symmetry::None && (material.curve.is_some() || material.steinmetz.is_some()) {
+                return Err(span
+                    .error("`bh` and `steinmetz` are not supported in 3D")
+                    .note("give this material a `mu_r`, or use a 2D model"));
+            }
             let name = table.read("name", Value::name)?.unwrap_or_else(|| material.name.clone());
             outlines.push((shape.bounds, span));
-            regions.push(Region { name, material, shape });
+            regions.push(Region { name, material, shape, group });
         }
         regions.retain(|region| region.shape.bounds.shortest_side() > 0.0);
-        let windings = read_windings(&root, symmetry, core.as_mut(), &regions)?;
+        let windings =
+            read_windings(&root, &mut Site { symmetry, core: core.as_mut(), imported: imported.as_deref() }, &regions)?;
         let sections = windings.iter().flat_map(|winding| winding.paths.iter().flatten());
         outlines.extend(sections.map(|section| (section.shape.bounds, section.span.clone())));
 
         let domain = match (root.get("domain"), &core) {
+            _ if imported.is_some() => Rect::around(
+                imported.iter().flat_map(|imported| &imported.mesh.points).map(|point| [point[0], point[1]]),
+            ),
             (Some(value), _) => read_domain(&value, symmetry)?,
             (None, Some(core)) if !is_open => core.outline,
             (None, _) if is_open => {
@@ -62,14 +97,28 @@ impl Device {
         if let Some((_, span)) = outlines
             .into_iter()
             .chain(core_outline)
-            .find(|(rect, _)| !room.contains(rect.min) || !room.contains(rect.max))
+            .find(|(rect, _)| imported.is_none() && !(room.contains(rect.min) && room.contains(rect.max)))
         {
             return Err(span
                 .error("this shape reaches outside the domain")
                 .note("move it inside, or enlarge `domain`"));
         }
         let settings = read_settings(&root, &context, overrides)?;
-        let device = Self { span: root.span.clone(), symmetry, domain, is_open, regions, windings, settings };
+        if imported.is_some()
+            && (settings.resolves_foils
+                || settings.mesh_size.is_some()
+                || settings.mesh_refinement != 1.0
+                || settings.classical_quadrature.is_some() && symmetry == Symmetry::None)
+        {
+            let error = root.require("mesh", "")?.span.error("`foils`, `mesh_size`, `mesh_refinement` and in 3D `classical_quadrature` do not apply to a mesh from a file");
+            return Err(error.note("leave them out, and refine the mesh in Gmsh"));
+        }
+        let curves = files.iter().map(|file| (file.path.clone(), fingerprint([file.text.as_bytes()].into_iter())));
+        let attachments =
+            curves.chain(imported.iter().map(|imported| (imported.path.clone(), imported.fingerprint))).collect();
+        let (span, parameters) = (root.span.clone(), context.parameters.clone());
+        let device =
+            Self { span, symmetry, domain, is_open, regions, windings, settings, parameters, imported, attachments };
         device.check_windings().map(|()| device)
     }
 
@@ -77,9 +126,7 @@ impl Device {
         let sections: Vec<(usize, &Section)> = self.sections().collect();
         for (index, &(winding, section)) in sections.iter().enumerate() {
             let name = &self.windings[winding].name;
-            if let Some((other, earlier)) =
-                sections[..index].iter().find(|earlier| earlier.1.shape.overlaps(&section.shape))
-            {
+            if let Some((other, earlier)) = sections[..index].iter().find(|earlier| earlier.1.overlaps(section)) {
                 let message = match &self.windings[*other].name {
                     other if other == name => format!("two sections of winding `{name}` overlap"),
                     other => format!("windings `{other}` and `{name}` overlap"),
@@ -138,17 +185,17 @@ fn read_settings(root: &Table, context: &Context, overrides: &[Override]) -> Res
 }
 
 fn read_symmetry(root: &Table, has_core: bool) -> Result<Symmetry> {
-    let is_planar = match root.get("symmetry") {
-        Some(value) if has_core => value.choice(&[("axisymmetric", false)])?,
-        Some(value) => value.choice(&[("axisymmetric", false), ("planar", true)])?,
-        None if has_core => false,
+    let planar = Symmetry::Planar { depth: 0.0 };
+    let choices = [("axisymmetric", Symmetry::Axisymmetric), ("planar", planar), ("none", Symmetry::None)];
+    let symmetry = match root.get("symmetry") {
+        Some(value) => value.choice(&choices[..if has_core { 1 } else { 3 }])?,
+        None if has_core => Symmetry::Axisymmetric,
         None => return Err(root.missing("symmetry", "\"axisymmetric\"")),
     };
-    match (is_planar, root.get("depth")) {
-        (true, _) => Ok(Symmetry::Planar { depth: root.require("depth", "100")?.length()? }),
-        (false, None) => Ok(Symmetry::Axisymmetric),
-        (false, Some(depth)) => Err(depth.invalid("left out of an axisymmetric model")),
+    if symmetry == planar {
+        return Ok(Symmetry::Planar { depth: root.require("depth", "100")?.length()? });
     }
+    root.refuse(&["depth"], "unless the model is planar").map(|()| symmetry)
 }
 
 fn read_domain(value: &Value, symmetry: Symmetry) -> Result<Rect> {
@@ -161,49 +208,7 @@ fn read_domain(value: &Value, symmetry: Symmetry) -> Result<Rect> {
     }
 }
 
-fn read_materials(root: &Table) -> Result<Vec<Material>> {
-    let mut materials = vec![Material::air()];
-    for value in root.read("materials", Value::table)?.iter().flat_map(Table::entries) {
-        let table = value.table()?;
-        table.allow(&["mu_r", "bh", "conductivity", "metal", "temperature"])?;
-        if let Some(curve) = table.get("bh") {
-            let error = curve.span.part(0..1).error("saturating materials are not supported");
-            return Err(error.note("replace `bh` with the `mu_r` of the curve's straight part"));
-        }
-        let material = Material {
-            name: value.key.to_lowercase(),
-            relative_permeability: table.read("mu_r", Value::positive)?.unwrap_or(1.0),
-            conductivity: winding::conductivity(|key| table.get(key))?.unwrap_or(0.0),
-        };
-        if materials.iter().any(|known| known.name == material.name && *known != material) {
-            return Err(value
-                .span
-                .error(format!("there is a material `{}` already", material.name))
-                .note("give this one another name"));
-        }
-        materials.push(material);
-    }
-    Ok(materials)
-}
-
-pub(super) fn find_material(value: &Value, materials: &[Material]) -> Result<Material> {
-    let name = value.text()?.trim().to_lowercase();
-    materials.iter().find(|material| material.name == name).cloned().ok_or_else(|| {
-        let nearest = suggest(&name, materials.iter().map(|material| &material.name));
-        value
-            .span
-            .error(format!("unknown material `{name}`"))
-            .note(nearest)
-            .note(format!("or define it under [materials.{name}]"))
-    })
-}
-
-fn read_windings(
-    root: &Table,
-    symmetry: Symmetry,
-    mut core: Option<&mut PotCore>,
-    regions: &[Region],
-) -> Result<Vec<Winding>> {
+fn read_windings(root: &Table, site: &mut Site, regions: &[Region]) -> Result<Vec<Winding>> {
     let tables = root.tables("windings")?;
     if !(1..=MAX_WINDINGS).contains(&tables.len()) {
         let error = root.span.error(format!("the device has {} windings", tables.len()));
@@ -212,12 +217,12 @@ fn read_windings(
     let mut windings: Vec<Winding> = Vec::new();
     for (index, table) in tables.iter().enumerate() {
         let name = table.read("name", Value::name)?.unwrap_or_else(|| format!("winding{}", index + 1));
-        let conductors = regions.iter().filter(|region| region.material.conductivity > 0.0).map(|region| &region.name);
+        let conductors = regions.iter().filter(|region| region.material.has_eddy_currents()).map(|region| &region.name);
         if windings.iter().map(|winding| &winding.name).chain(conductors).any(|taken| *taken == name) {
             let span = table.get("name").map_or(table.span.clone(), |value| value.span);
             return Err(span.error(format!("the name `{name}` is taken")).note("give each winding a name of its own"));
         }
-        windings.push(Winding { name, paths: winding::paths(table, symmetry, core.as_deref_mut())? });
+        windings.push(Winding { name, paths: winding::paths(table, site)? });
     }
     Ok(windings)
 }

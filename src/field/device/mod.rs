@@ -1,13 +1,20 @@
 //! The description of a device, as its file gives it, in SI units.
 
 mod file;
+mod imported;
+mod material;
 mod pot_core;
 mod settings;
 mod table;
 mod winding;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub use imported::{Former, Group, Imported};
 pub use settings::{Conductance, Override, Settings};
 
+use super::curve::Curve;
 use super::{Point, Rect, Shape};
 use crate::report::Span;
 
@@ -22,12 +29,20 @@ pub struct Device {
     pub regions: Vec<Region>,
     pub windings: Vec<Winding>,
     pub settings: Settings,
+    pub parameters: BTreeMap<String, f64>,
+    pub imported: Option<Arc<Imported>>,
+    /// The other files that it was read from, each with a fingerprint.
+    pub attachments: Vec<(std::path::PathBuf, u64)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Symmetry {
     Axisymmetric,
-    Planar { depth: f64 },
+    Planar {
+        depth: f64,
+    },
+    /// A 3D model.
+    None,
 }
 
 impl Symmetry {
@@ -35,7 +50,7 @@ impl Symmetry {
     #[inline]
     pub fn turn_length(self, point: Point) -> f64 {
         match self {
-            Self::Axisymmetric => std::f64::consts::TAU * point[0],
+            Self::Axisymmetric | Self::None => std::f64::consts::TAU * point[0],
             Self::Planar { depth } => depth,
         }
     }
@@ -44,13 +59,49 @@ impl Symmetry {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Material {
     pub name: String,
+    /// At zero field, and as the mean over any sheets and the space between them.
     pub relative_permeability: f64,
+    /// In bulk, so zero for sheets.
     pub conductivity: f64,
+    pub curve: Option<Arc<Curve>>,
+    pub lamination: Option<Lamination>,
+    pub stacking_factor: f64,
+    pub steinmetz: Option<Steinmetz>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lamination {
+    pub thickness: f64,
+    pub conductivity: f64,
+}
+
+/// Under a sine the loss is `factor · f^alpha · B^beta`, in W/m³ from hertz and peak tesla.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Steinmetz {
+    pub factor: f64,
+    pub alpha: f64,
+    pub beta: f64,
 }
 
 impl Material {
     pub fn air() -> Self {
-        Self { name: "air".into(), relative_permeability: 1.0, conductivity: 0.0 }
+        Self {
+            name: "air".into(),
+            relative_permeability: 1.0,
+            conductivity: 0.0,
+            curve: None,
+            lamination: None,
+            stacking_factor: 1.0,
+            steinmetz: None,
+        }
+    }
+
+    pub fn is_magnetic(&self) -> bool {
+        self.relative_permeability != 1.0 || self.curve.is_some()
+    }
+
+    pub fn has_eddy_currents(&self) -> bool {
+        self.conductivity > 0.0 || self.lamination.is_some()
     }
 }
 
@@ -59,7 +110,9 @@ pub struct Region {
     /// Its own, or else its material's. Regions of one name share a loss signal.
     pub name: String,
     pub material: Material,
+    /// With a mesh from a file, this only bounds its group.
     pub shape: Shape,
+    pub group: Group,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +134,13 @@ pub struct Section {
     /// Of the metal.
     pub conductivity: f64,
     pub kind: Kind,
+    /// Its cells in a mesh from a file. In 3D its shape is the cross-section, in distance from the former and height.
+    pub group: Group,
+    pub former: Former,
+    /// Whether it is the return side of the section before it.
+    pub is_return: bool,
+    /// Of the insulation.
+    pub permittivity: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,6 +157,13 @@ pub enum Kind {
 }
 
 impl Section {
+    fn overlaps(&self, other: &Self) -> bool {
+        match self.group.is_empty() {
+            true => self.shape.overlaps(&other.shape),
+            false => self.group.iter().any(|element| other.group.binary_search(element).is_ok()),
+        }
+    }
+
     /// The metal's thickness in one foil.
     pub fn foil_thickness(&self, axis: usize) -> f64 {
         self.fill_factor * self.shape.bounds.extent(axis) / self.turns
@@ -106,7 +173,11 @@ impl Section {
 impl Device {
     /// The files that it was read from.
     pub fn files(&self) -> Vec<std::path::PathBuf> {
-        vec![self.span.file.path.clone()]
+        [&self.span.file.path].into_iter().chain(self.attachments.iter().map(|file| &file.0)).cloned().collect()
+    }
+
+    pub fn is_3d(&self) -> bool {
+        self.symmetry == Symmetry::None
     }
 
     /// Every section, with the number of its winding.

@@ -1,6 +1,6 @@
 //! The `[core]` short form: a gapped pot-like core from the dimensions on its data sheet.
 
-use super::file::find_material;
+use super::material::find_material;
 use super::table::{Table, Value};
 use super::{Material, Region};
 use crate::expr::engineering;
@@ -71,9 +71,19 @@ impl PotCore {
     }
 
     pub fn regions(&self) -> Vec<Region> {
-        let air = |name: &str, rect: Rect| Region { name: name.into(), material: Material::air(), shape: rect.into() };
+        let air = |name: &str, rect: Rect| Region {
+            name: name.into(),
+            material: Material::air(),
+            shape: rect.into(),
+            group: Vec::new(),
+        };
         vec![
-            Region { name: "core".into(), material: self.material.clone(), shape: self.outline.into() },
+            Region {
+                name: "core".into(),
+                material: self.material.clone(),
+                shape: self.outline.into(),
+                group: Vec::new(),
+            },
             air("window", self.window),
             air("gap", centred(0.0, self.window.min[0], self.gap)),
             air("hole", self.outline.strip(0, 0.0, self.hole_radius)),

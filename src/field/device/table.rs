@@ -70,6 +70,12 @@ impl<'a> Table<'a> {
         self.get(key).ok_or_else(|| self.missing(key, example))
     }
 
+    pub fn refuse(&self, keys: &[&str], reason: &str) -> Result<()> {
+        keys.iter()
+            .find_map(|key| self.get(key))
+            .map_or(Ok(()), |value| Err(value.invalid(&format!("left out {reason}"))))
+    }
+
     pub fn missing(&self, key: &str, example: &str) -> Diagnostic {
         self.span.error(format!("`{key}` is missing")).note(format!("add a line such as `{key} = {example}`"))
     }
@@ -199,7 +205,11 @@ impl<'a> Value<'a> {
         Ok(self.not_negative()? * self.context.unit)
     }
 
-    fn items(&self) -> Result<Vec<Value<'a>>> {
+    pub fn pairs(&self, form: &str) -> Result<Vec<[f64; 2]>> {
+        self.items()?.iter().map(|pair| pair.numbers(form)).collect()
+    }
+
+    pub fn items(&self) -> Result<Vec<Value<'a>>> {
         match self.content {
             Content::Toml(DeValue::Array(items)) => {
                 Ok(items.iter().map(|item| Value::new(self.key, item, self.context)).collect())
@@ -208,10 +218,19 @@ impl<'a> Value<'a> {
         }
     }
 
-    fn lengths<const N: usize>(&self, form: &str) -> Result<[f64; N]> {
+    fn numbers<const N: usize>(&self, form: &str) -> Result<[f64; N]> {
         let wrong = || self.invalid(&format!("{N} numbers, with points for decimals: {form}"));
-        let lengths = self.items().map_err(|_| wrong())?.into_iter().map(|item| Ok(item.number()? * self.context.unit));
-        lengths.collect::<Result<Vec<f64>>>()?.try_into().map_err(|_| wrong())
+        self.items()
+            .map_err(|_| wrong())?
+            .iter()
+            .map(Self::number)
+            .collect::<Result<Vec<f64>>>()?
+            .try_into()
+            .map_err(|_| wrong())
+    }
+
+    pub fn lengths<const N: usize>(&self, form: &str) -> Result<[f64; N]> {
+        Ok(self.numbers(form)?.map(|number| number * self.context.unit))
     }
 
     /// It may have no area, as a gap of zero has.

@@ -4,14 +4,20 @@ use std::f64::consts::PI;
 
 use super::pot_core::PotCore;
 use super::table::{Table, Value};
-use super::{Kind, Section, Symmetry};
+use super::{Former, Group, Imported, Kind, Section, Symmetry};
 use crate::field::Shape;
 use crate::report::{Result, Span};
 
-const PLACE_KEYS: [&str; 5] = ["rect", "polygon", "circle", "return_rect", "return_circle"];
+/// The keys that place a section: on the built-in mesh, on a 2D mesh from a file, and in 3D.
+const PLACE_KEYS: [&[&str]; 3] = [
+    &["rect", "polygon", "circle", "return_rect", "return_circle"],
+    &["group", "return_group"],
+    &["group", "rect", "axis", "centre", "straight"],
+];
 /// A section takes these from its winding unless it has its own.
-const SHARED_KEYS: [&str; 14] = [
+const SHARED_KEYS: [&str; 15] = [
     "kind",
+    "permittivity",
     "turns",
     "reversed",
     "conductivity",
@@ -50,15 +56,23 @@ pub fn conductivity<'a>(get: impl Fn(&str) -> Option<Value<'a>>) -> Result<Optio
     }
 }
 
-pub fn paths(winding: &Table, symmetry: Symmetry, mut core: Option<&mut PotCore>) -> Result<Vec<Vec<Section>>> {
+/// What windings are placed in.
+pub struct Site<'a> {
+    pub symmetry: Symmetry,
+    pub core: Option<&'a mut PotCore>,
+    pub imported: Option<&'a Imported>,
+}
+
+pub fn paths(winding: &Table, site: &mut Site) -> Result<Vec<Vec<Section>>> {
+    let place_keys = PLACE_KEYS[usize::from(site.imported.is_some()) + usize::from(site.symmetry == Symmetry::None)];
     let mut tables = winding.tables("sections")?;
-    let own_keys = if tables.is_empty() { &PLACE_KEYS[..] } else { &["connection"] };
+    let own_keys = if tables.is_empty() { place_keys } else { &["connection"] };
     winding.allow(&[&["name", "sections"], own_keys, &SHARED_KEYS].concat())?;
-    tables.iter().try_for_each(|table| table.allow(&[&PLACE_KEYS[..], &SHARED_KEYS].concat()))?;
+    tables.iter().try_for_each(|table| table.allow(&[place_keys, &SHARED_KEYS].concat()))?;
     if tables.is_empty() {
         tables.push(winding.clone());
     }
-    let read = |own| Keys { own, winding }.sides(symmetry, core.as_deref_mut());
+    let read = |own| Keys { own, winding }.sides(site);
     let sections = tables.iter().map(read).collect::<Result<Vec<_>>>()?;
     let is_parallel = winding.read("connection", |value| value.choice(&[("series", false), ("parallel", true)]))?;
     Ok(if is_parallel == Some(true) { sections } else { vec![sections.concat()] })
@@ -84,13 +98,11 @@ impl<'a> Keys<'a> {
     }
 
     fn refuse(&self, keys: &[&str], reason: &str) -> Result<()> {
-        keys.iter()
-            .find_map(|key| self.get(key))
-            .map_or(Ok(()), |value| Err(value.invalid(&format!("left out {reason}"))))
+        self.own.refuse(keys, reason).and(self.winding.refuse(keys, reason))
     }
 
     /// The section, and its return side if it has one.
-    fn sides(&self, symmetry: Symmetry, core: Option<&mut PotCore>) -> Result<Vec<Section>> {
+    fn sides(&self, site: &mut Site) -> Result<Vec<Section>> {
         let kind = self.kind()?;
         let turns = match kind {
             Kind::Solid => self
@@ -99,21 +111,49 @@ impl<'a> Keys<'a> {
             _ => self.require("turns", "10")?.whole(1, MAX_TURNS)? as f64,
         };
         let direction = if self.read("reversed", Value::flag)? == Some(true) { -1.0 } else { 1.0 };
-        let (shape, span) = match (self.own.shape()?, core) {
-            (Some(placed), _) => {
-                self.refuse(&["width", "clearance", "insulation"], "where a shape is given").map(|()| placed)?
+        if site.imported.is_some() || !matches!(kind, Kind::Foil { .. }) {
+            self.refuse(&["permittivity"], "except for foils on the built-in mesh")?;
+        }
+        let (group, shape, span) = match (site.imported, self.own.shape()?, &mut site.core) {
+            (Some(imported), given, _) => {
+                let (group, bounds, span) = imported.place(&self.own.require("group", "\"coil\"")?)?;
+                let is_missing = || {
+                    self.own
+                        .missing("rect", "[12, -10, 16, 10]")
+                        .note("it is the cross-section: distances from the former, and heights")
+                };
+                (group, if site.symmetry == Symmetry::None { given.ok_or_else(is_missing)?.0 } else { bounds }, span)
             }
-            (None, Some(core)) => (self.wind_on(core, kind, turns)?, self.own.span.clone()),
-            (None, None) => return Err(self.own.missing("rect", "[12, -10, 16, 10]")),
+            (None, Some((shape, span)), _) => (Group::new(), shape, span),
+            (None, None, Some(core)) => (Group::new(), self.wind_on(core, kind, turns)?, self.own.span.clone()),
+            (None, None, None) => return Err(self.own.missing("rect", "[12, -10, 16, 10]")),
         };
-        let mut sides = vec![self.section(shape, span, kind, turns, direction)?];
-        for value in ["return_rect", "return_circle"].into_iter().filter_map(|key| self.own.get(key)) {
-            if symmetry == Symmetry::Axisymmetric || sides.len() > 1 {
+        if !group.is_empty() || self.own.shape()?.is_some() {
+            self.refuse(&["width", "clearance", "insulation"], "where a shape is given")?;
+        }
+        let mut sides = vec![Section { group, ..self.section(shape, span, kind, turns, direction)? }];
+        for value in ["return_rect", "return_circle", "return_group"].into_iter().filter_map(|key| self.own.get(key)) {
+            if site.symmetry == Symmetry::Axisymmetric || sides.len() > 1 {
                 return Err(value.invalid("left out: only a planar winding has a return side, and only one"));
             }
-            sides.push(self.section(value.shape()?, value.span, kind, turns, -direction)?);
+            let (group, shape, span) = site.imported.map_or_else(
+                || Ok((Group::new(), value.shape()?, value.span.clone())),
+                |imported| imported.place(&value),
+            )?;
+            sides.push(Section { group, is_return: true, ..self.section(shape, span, kind, turns, -direction)? });
         }
         Ok(sides)
+    }
+
+    fn former(&self) -> Result<Former> {
+        Ok(Former {
+            axis: self.read("axis", |value| value.choice(&[("x", 0), ("y", 1), ("z", 2)]))?.unwrap_or(2),
+            centre: self.read("centre", |value| value.lengths("[x, y]"))?.unwrap_or_default(),
+            straight: self
+                .read("straight", |value| value.lengths("[length, width]"))?
+                .unwrap_or_default()
+                .map(f64::abs),
+        })
     }
 
     fn kind(&self) -> Result<Kind> {
@@ -204,6 +244,21 @@ impl<'a> Keys<'a> {
         if conductivity == 0.0 {
             return Err(self.require("conductivity", "")?.invalid("above zero in a winding"));
         }
-        Ok(Section { span, shape, turns, direction, fill_factor: fill_factor.min(1.0), conductivity, kind })
+        let permittivity = self
+            .read("permittivity", |value| value.number_that(|relative| relative >= 1.0, "1 or more: it is relative"))?;
+        let (fill_factor, former) = (fill_factor.min(1.0), self.former()?);
+        Ok(Section {
+            span,
+            shape,
+            turns,
+            direction,
+            fill_factor,
+            conductivity,
+            kind,
+            group: Group::new(),
+            former,
+            is_return: false,
+            permittivity,
+        })
     }
 }

@@ -30,6 +30,9 @@ impl Basis {
     }
 }
 
+/// A cell's unknowns, and at each quadrature point the volume and the curl of each unknown's function.
+pub type CellCurls = (Vec<usize>, Vec<(f64, Vec<[f64; 2]>)>);
+
 /// A space with one quadrature rule.
 pub struct Integrator<'a> {
     pub space: &'a Space,
@@ -60,6 +63,14 @@ impl Space {
         }
         let copies = if self.mesh.is_mirrored { 2.0 } else { 1.0 };
         (At { point, zone: cell.zone, winding }, copies * sample.weight * area * length, bases)
+    }
+
+    /// Places in a cell's reference shape, with weights that sum to one.
+    pub fn places(&self, cell: usize) -> impl Iterator<Item = (Point, f64)> {
+        let corners = self.mesh.cells[cell].corners().len();
+        reference::rule(corners, 1, 3)
+            .into_iter()
+            .map(move |sample| (sample.place, sample.weight * if corners == 3 { 2.0 } else { 1.0 }))
     }
 
     /// The place of a point in a cell's reference shape, if it lies in the cell.
@@ -97,6 +108,17 @@ impl Integrator<'_> {
     /// The quadrature points of these zones, each with its volume.
     pub fn points(&self, zones: &[usize]) -> impl Iterator<Item = (At, f64)> {
         self.space.cells_in(zones).flat_map(|cell| self.samples(cell)).map(|(at, volume, _)| (at, volume))
+    }
+
+    pub fn curls(&self, zone: usize) -> Vec<CellCurls> {
+        let of_cell = |cell: usize| {
+            let used = || self.space.unknowns[cell].iter().enumerate().filter(|pair| *pair.1 != FIXED);
+            let points = self
+                .samples(cell)
+                .map(|(_, volume, bases)| (volume, used().map(|(node, _)| bases[node].curl).collect()));
+            (used().map(|(_, &unknown)| unknown as usize).collect(), points.collect())
+        };
+        self.space.cells_in(&[zone]).map(of_cell).collect()
     }
 
     /// The matrix of a symmetric form `integrand(at, trial, test)`.

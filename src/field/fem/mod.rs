@@ -5,6 +5,6 @@ mod quadrature;
 mod reference;
 mod space;
 
-pub use forms::{At, Integrator};
+pub use forms::{CellCurls, Integrator};
 pub use quadrature::legendre;
 pub use space::Space;

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::reference::MAX_NODES;
-use crate::field::Point;
 use crate::field::device::Symmetry;
 use crate::field::mesh::Mesh;
 
@@ -18,6 +17,8 @@ pub struct Space {
     pub nodes: usize,
     /// Unknowns.
     pub size: usize,
+    /// In the whole cross-section.
+    pub area_of_zone: Vec<f64>,
     pub(super) unknowns: Vec<[u32; MAX_NODES]>,
     pub(super) cells_of_zone: Vec<Vec<usize>>,
 }
@@ -35,15 +36,23 @@ impl Space {
             let mut local = [FIXED; MAX_NODES];
             for (number, (a, b)) in local.iter_mut().zip(corners.iter().map(|&corner| (corner, corner)).chain(higher)) {
                 *number = *numbers.entry((a.min(b), a.max(b))).or_insert_with(|| {
-                    let middle: Point = [0, 1].map(|axis| 0.5 * (mesh.points[a][axis] + mesh.points[b][axis]));
-                    size += u32::from(!mesh.is_on_wall(middle));
-                    if mesh.is_on_wall(middle) { FIXED } else { size - 1 }
+                    size += u32::from(!mesh.is_on_wall(a, b));
+                    if mesh.is_on_wall(a, b) { FIXED } else { size - 1 }
                 });
             }
             unknowns.push(local);
             cells_of_zone[cell.zone].push(index);
         }
-        Self { mesh, symmetry, order, nodes: numbers.len(), size: size as usize, unknowns, cells_of_zone }
+        Self {
+            area_of_zone: mesh.areas(zones),
+            mesh,
+            symmetry,
+            order,
+            nodes: numbers.len(),
+            size: size as usize,
+            unknowns,
+            cells_of_zone,
+        }
     }
 
     /// The unknowns that touch these zones, in rising order.
@@ -56,7 +65,7 @@ impl Space {
     pub fn touches_wall(&self, zone: usize) -> bool {
         self.cells_in(&[zone])
             .flat_map(|cell| self.mesh.cells[cell].corners())
-            .any(|&corner| self.mesh.is_on_wall(self.mesh.points[corner]))
+            .any(|&corner| self.mesh.is_on_wall(corner, corner))
     }
 
     pub(super) fn cells_in(&self, zones: &[usize]) -> impl Iterator<Item = usize> + Clone {

@@ -2,6 +2,7 @@
 
 mod cut;
 mod grading;
+mod import;
 mod sizes;
 
 use std::collections::BTreeMap;
@@ -33,10 +34,15 @@ pub struct Mesh {
     pub bounds: Rect,
     /// Whether this is only the upper half of a device that is its own mirror image.
     pub is_mirrored: bool,
+    /// In a mesh from a file: the flux-tight edges, and their ends as edges from a node to itself.
+    walls: Option<rustc_hash::FxHashSet<(usize, usize)>>,
 }
 
 impl Mesh {
     pub(super) fn new(device: &Device, layout: &Layout) -> Result<Self> {
+        if let Some(imported) = &device.imported {
+            return import::import(device, imported, layout);
+        }
         let is_mirrored = device.settings.mesh_size.is_none() && is_own_mirror_image(device, layout);
         let mut bounds = sizes::outer_bounds(device);
         if is_mirrored {
@@ -61,7 +67,7 @@ impl Mesh {
             let first = corner.0 * xs.len() + corner.1;
             cutter.cut([first, first + 1, first + 1 + xs.len(), first + xs.len()], &mut cells);
         }
-        let mut mesh = Self { points: cutter.points, cells, bounds, is_mirrored };
+        let mut mesh = Self { points: cutter.points, cells, bounds, is_mirrored, walls: None };
         for index in 0..mesh.cells.len() {
             mesh.cells[index].zone = layout.zone_at(mesh.centre(&mesh.cells[index]));
         }
@@ -71,6 +77,17 @@ impl Mesh {
     pub fn centre(&self, cell: &Cell) -> Point {
         [0, 1]
             .map(|axis| cell.corners().iter().map(|&corner| self.points[corner][axis]).sum::<f64>() / cell.count as f64)
+    }
+
+    pub fn areas(&self, zones: usize) -> Vec<f64> {
+        let mut areas = vec![0.0; zones];
+        for cell in &self.cells {
+            let [a, b, c] = [0, 1, 2].map(|corner| self.points[cell.corners[corner]]);
+            areas[cell.zone] += super::shape::turn(a, b, c)
+                * if cell.count == 3 { 0.5 } else { 1.0 }
+                * if self.is_mirrored { 2.0 } else { 1.0 };
+        }
+        areas
     }
 
     /// Each edge by its two points, with the cells at its sides.
@@ -91,8 +108,12 @@ impl Mesh {
         self.edges().into_iter().filter(|(_, cells)| is_border(cells)).map(|(ends, _)| ends).collect()
     }
 
-    /// Whether a point lies on the edge that no flux crosses. Flux crosses the mirror plane at right angles.
-    pub fn is_on_wall(&self, [x, y]: Point) -> bool {
+    /// Whether the middle of two nodes lies on the edge that no flux crosses. Flux crosses the mirror plane at right angles.
+    pub fn is_on_wall(&self, a: usize, b: usize) -> bool {
+        if let Some(walls) = &self.walls {
+            return walls.contains(&(a.min(b), a.max(b)));
+        }
+        let [x, y] = [0, 1].map(|axis| 0.5 * (self.points[a][axis] + self.points[b][axis]));
         let Rect { min, max } = self.bounds;
         x == min[0] || x == max[0] || y == max[1] || y == min[1] && !self.is_mirrored
     }

@@ -3,9 +3,13 @@
 //! In each step the device eliminates its own states, and leaves a small relation between the currents and voltages
 //! of its windings. That is block elimination of one monolithic system, not co-simulation.
 
+mod history;
 mod reduced;
 mod unreduced;
 
+use faer::Mat;
+pub use history::FieldHistory;
+use num_complex::Complex64;
 pub use reduced::ReducedPort;
 pub use unreduced::UnreducedPort;
 
@@ -17,13 +21,38 @@ pub trait Port: Send {
     fn begin(&mut self, formula: &Formula) -> Result<()>;
 
     /// The voltages beyond the DC resistance's, at these currents, and their derivatives row by row.
-    fn respond(&self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]);
+    fn respond(&mut self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]) -> Result<()>;
+
+    /// Whether the last response's tangent is still within tolerance at these currents.
+    fn holds(&mut self, _currents: &[f64]) -> bool {
+        true
+    }
 
     /// Moves the states on to the time point of the last `begin`.
     fn accept(&mut self, formula: &Formula, currents: &[f64]);
 
     /// The eddy-current loss at the last accepted point, in one part or in all.
     fn eddy_loss(&self, part: Option<usize>) -> f64;
+
+    /// A winding's flux linkage at the last accepted point.
+    fn flux(&self, winding: usize) -> f64;
+
+    /// The field there, as coordinates in [`Self::field_basis`], or as it is.
+    fn field(&self) -> Vec<f64>;
+
+    fn field_basis(&self) -> Option<&Mat<f64>> {
+        None
+    }
+
+    /// The impedance for small signals around that point, if that depends on it.
+    fn biased_impedance(&self, _omega: f64) -> Option<Result<Mat<Complex64>>> {
+        None
+    }
+
+    /// Whether it has been driven beyond what its model was built for.
+    fn has_left_range(&self) -> bool {
+        false
+    }
 
     /// Whether a new step length costs a large factorization.
     fn prefers_few_step_lengths(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use faer::Mat;
+
 use super::{Companion, Port};
 use crate::field::reduction::Reduced;
 use crate::linalg::dense::dot;
@@ -36,14 +38,36 @@ impl ReducedPort {
             companion: Companion::new(windings),
         }
     }
+
+    /// Prepares the modes for a step. Returns whether the formula's gain is a new one.
+    #[inline]
+    fn prepare(&mut self, formula: &Formula) -> bool {
+        let is_new = std::mem::replace(&mut self.gain, formula.gain) != formula.gain;
+        if is_new {
+            self.lags
+                .iter_mut()
+                .zip(&self.model.network.times)
+                .for_each(|(lag, time)| *lag = 1.0 / (1.0 + formula.gain * time));
+        }
+        for ((rate, mode), lag) in self.free_rates.iter_mut().zip(&self.modes).zip(&self.lags) {
+            *rate = formula.rate(mode, 0.0) * lag;
+        }
+        is_new
+    }
+
+    /// In place of `begin`: each port's flux at the end of this step, if no current flowed.
+    pub fn free_fluxes(&mut self, formula: &Formula) -> Mat<f64> {
+        self.prepare(formula);
+        let network = &self.model.network;
+        network.couplings.transpose() * Mat::from_fn(self.modes.len(), 1, |k, _| -network.times[k] * self.free_rates[k])
+    }
 }
 
 impl Port for ReducedPort {
     fn begin(&mut self, formula: &Formula) -> Result<()> {
+        let is_new = self.prepare(formula);
         let (network, windings) = (&self.model.network, self.currents.len());
-        if formula.gain != self.gain {
-            self.gain = formula.gain;
-            self.lags.iter_mut().zip(&network.times).for_each(|(lag, time)| *lag = 1.0 / (1.0 + formula.gain * time));
+        if is_new {
             for (row, slopes) in self.companion.slopes.chunks_exact_mut(windings).enumerate() {
                 for (column, slope) in slopes.iter_mut().enumerate() {
                     let pairs = network.couplings.col_as_slice(row).iter().zip(network.couplings.col_as_slice(column));
@@ -51,9 +75,6 @@ impl Port for ReducedPort {
                     *slope = formula.gain * (network.inductance[(row, column)] + modes);
                 }
             }
-        }
-        for ((rate, mode), lag) in self.free_rates.iter_mut().zip(&self.modes).zip(&self.lags) {
-            *rate = formula.rate(mode, 0.0) * lag;
         }
         for (winding, offset) in self.companion.offsets.iter_mut().enumerate() {
             let unscreened = network.inductance.col_as_slice(winding).iter().zip(&self.currents);
@@ -63,8 +84,9 @@ impl Port for ReducedPort {
         Ok(())
     }
 
-    fn respond(&self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]) {
+    fn respond(&mut self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]) -> Result<()> {
         self.companion.respond(currents, voltages, slopes);
+        Ok(())
     }
 
     fn accept(&mut self, formula: &Formula, currents: &[f64]) {
@@ -83,6 +105,23 @@ impl Port for ReducedPort {
             let value = drive - time * rate;
             *mode = History { value, change: value - mode.value, rate };
         }
+    }
+
+    fn flux(&self, winding: usize) -> f64 {
+        let network = &self.model.network;
+        let linked = |weights: &[f64], states: &[History]| {
+            weights.iter().zip(states).map(|(weight, state)| weight * state.value).sum::<f64>()
+        };
+        linked(network.inductance.col_as_slice(winding), &self.currents)
+            + linked(network.couplings.col_as_slice(winding), &self.modes)
+    }
+
+    fn field(&self) -> Vec<f64> {
+        self.currents.iter().map(|current| current.value).chain(self.modes.iter().map(|mode| mode.rate)).collect()
+    }
+
+    fn field_basis(&self) -> Option<&Mat<f64>> {
+        Some(&self.model.field)
     }
 
     fn eddy_loss(&self, part: Option<usize>) -> f64 {

@@ -22,6 +22,7 @@ const DEPENDENT: f64 = 1e-13;
 
 /// The field equations on the basis, where K is the identity.
 pub struct Projected {
+    pub vectors: Mat<f64>,
     pub dampings: Vec<Mat<f64>>,
     pub coupling: Mat<f64>,
 }
@@ -70,7 +71,16 @@ pub fn project(full: &FullModel, band: &Band, tolerance: f64) -> Result<(Project
         basis.extend(probes.into_iter().filter(|probe| probe.1 > tolerance).map(|probe| probe.0).collect())?;
         previous = impedances;
     }
-    Ok((basis.projected, error))
+    Ok((Projected { vectors: basis.vectors, ..basis.projected }, error))
+}
+
+impl Projected {
+    /// On the span of given fields.
+    pub fn new(full: &FullModel, fields: Mat<f64>) -> Result<Self> {
+        let mut basis = Basis::new(full);
+        basis.extend(vec![fields])?;
+        Ok(Self { vectors: basis.vectors, ..basis.projected })
+    }
 }
 
 /// Shifts from the top of the band down to the slowest mode, and zero, which makes the DC inductance exact.
@@ -89,7 +99,7 @@ fn factor_shifts(full: &FullModel, band: &Band) -> Result<Vec<Shift>> {
 impl<'a> Basis<'a> {
     fn new(full: &'a FullModel) -> Self {
         let (empty, count) = (Mat::zeros(full.size(), 0), full.dampings.len());
-        let projected = Projected { dampings: vec![Mat::new(); count], coupling: Mat::new() };
+        let projected = Projected { vectors: Mat::new(), dampings: vec![Mat::new(); count], coupling: Mat::new() };
         Self { full, vectors: empty.clone(), stiffened: empty.clone(), damped: vec![empty; count], projected }
     }
 
@@ -132,7 +142,7 @@ impl<'a> Basis<'a> {
 
     /// The coordinates of the field of a unit current in each winding.
     fn state(&self, omega: f64) -> Mat<Complex64> {
-        let (weights, Projected { dampings, coupling }) = (self.weights(omega), &self.projected);
+        let (weights, Projected { dampings, coupling, .. }) = (self.weights(omega), &self.projected);
         let matrix = Mat::from_fn(coupling.nrows(), coupling.nrows(), |row, column| {
             weights.iter().zip(dampings).map(|(weight, damping)| weight * damping[(row, column)]).sum::<Complex64>()
                 + f64::from(row == column)

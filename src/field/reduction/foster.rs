@@ -22,13 +22,26 @@ pub struct Foster {
 
 impl Foster {
     pub fn impedance(&self, omega: f64) -> Mat<Complex64> {
-        let (s, count) = (Complex64::new(0.0, omega), self.resistance.len());
-        let lags: Vec<Complex64> = self.times.iter().map(|&time| (1.0 + s * time).inv()).collect();
-        Mat::from_fn(count, count, |row, column| {
-            let pairs = self.couplings.col_as_slice(row).iter().zip(self.couplings.col_as_slice(column));
-            let modes: Complex64 = pairs.zip(&lags).map(|((a, b), lag)| a * b * lag).sum();
-            s * (modes + self.inductance[(row, column)]) + if row == column { self.resistance[row] } else { 0.0 }
+        let inductance = self.complex_inductance(omega);
+        Mat::from_fn(inductance.nrows(), inductance.ncols(), |row, column| {
+            Complex64::new(0.0, omega) * inductance[(row, column)]
+                + if row == column { self.resistance[row] } else { 0.0 }
         })
+    }
+
+    /// (Z − R) / jω
+    pub fn complex_inductance(&self, omega: f64) -> Mat<Complex64> {
+        let lags: Vec<Complex64> = self.times.iter().map(|&time| Complex64::new(1.0, omega * time).inv()).collect();
+        Mat::from_fn(self.resistance.len(), self.resistance.len(), |row, column| {
+            let pairs = self.couplings.col_as_slice(row).iter().zip(self.couplings.col_as_slice(column));
+            pairs.zip(&lags).map(|((a, b), lag)| a * b * lag).sum::<Complex64>() + self.inductance[(row, column)]
+        })
+    }
+
+    /// (Z − R) / s, for a real s.
+    pub fn inductance_at(&self, shift: f64) -> Mat<f64> {
+        &self.inductance
+            + scale_columns(self.couplings.transpose(), |k| 1.0 / (1.0 + shift * self.times[k])) * &self.couplings
     }
 
     pub fn dc_inductance(&self) -> Mat<f64> {
@@ -42,7 +55,7 @@ impl Foster {
     /// that is left at high frequency is at least the true one.
     pub fn shorten(&self, band: &Band, tolerance: f64) -> Result<(Self, Mat<f64>)> {
         let wanted: Vec<Mat<Complex64>> = band.samples.iter().map(|&omega| self.impedance(omega)).collect();
-        let drive = scale_columns(self.couplings.transpose(), |k| self.times[k].sqrt()).transpose().to_owned();
+        let drive = self.drive();
         let mut loops = Mat::zeros(self.times.len(), 0);
         loop {
             let (short, lift, shapes) = self.project(&loops, &drive)?;
@@ -75,8 +88,13 @@ impl Foster {
         }
     }
 
+    /// How each port drives each eddy current.
+    pub(super) fn drive(&self) -> Mat<f64> {
+        scale_columns(self.couplings.transpose(), |k| self.times[k].sqrt()).transpose().to_owned()
+    }
+
     /// The network of these orthonormal loops, the map of its rates, and its modes as loops.
-    fn project(&self, loops: &Mat<f64>, drive: &Mat<f64>) -> Result<(Self, Mat<f64>, Mat<f64>)> {
+    pub(super) fn project(&self, loops: &Mat<f64>, drive: &Mat<f64>) -> Result<(Self, Mat<f64>, Mat<f64>)> {
         let (times, mixes) = eigen((scale_columns(loops.transpose(), |k| self.times[k]) * loops).as_ref())?;
         let shapes = loops * mixes;
         let roots: Vec<f64> = times.iter().map(|time| time.max(f64::MIN_POSITIVE).sqrt()).collect();

@@ -11,10 +11,12 @@ mod modes;
 use faer::Mat;
 
 pub use band::Band;
+pub use basis::Projected;
 pub use foster::Foster;
+pub use modes::diagonalize;
 
 use super::full::FullModel;
-use crate::linalg::dense::project;
+use crate::linalg::dense::{project, scale_columns};
 use crate::report::Result;
 
 /// Of R and of X, each by itself, for each of the two projections.
@@ -28,6 +30,8 @@ pub struct Reduced {
     pub losses: Vec<Mat<f64>>,
     /// The estimated largest relative error of R or X in the band.
     pub error: f64,
+    /// The field of each winding's current, then that of each mode's rate.
+    pub field: Mat<f64>,
 }
 
 impl Reduced {
@@ -49,9 +53,12 @@ impl Reduced {
 
 pub fn reduce(full: &FullModel, band: &Band) -> Result<Reduced> {
     let (projected, basis_error) = basis::project(full, band, TOLERANCE)?;
-    let (modes, losses) = modes::diagonalize(full, &projected, band)?;
-    let (network, lift) = modes.shorten(band, TOLERANCE)?;
-    let deviation = |&omega: &f64| band::deviation(&network.impedance(omega), &modes.impedance(omega));
+    let modes = diagonalize(full, &projected, band)?;
+    let (network, lift) = modes.network.shorten(band, TOLERANCE)?;
+    let deviation = |&omega: &f64| band::deviation(&network.impedance(omega), &modes.network.impedance(omega));
     let error = basis_error + band.samples.iter().map(deviation).fold(0.0, f64::max);
-    Ok(Reduced { losses: losses.iter().map(|loss| project(loss.as_ref(), lift.as_ref())).collect(), network, error })
+    // A mode is ξ = bᵀ i − τ ξ′.
+    let screened = scale_columns(modes.shapes.as_ref(), |k| -modes.network.times[k]) * &lift;
+    let field = &projected.vectors * faer::concat![[&modes.shapes * &modes.network.couplings, screened]];
+    Ok(Reduced { error, field, ..modes.shortened(network, &lift) })
 }

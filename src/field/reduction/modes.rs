@@ -6,7 +6,7 @@
 use faer::Mat;
 
 use super::basis::Projected;
-use super::{Band, Foster};
+use super::{Band, Foster, Reduced};
 use crate::field::full::FullModel;
 use crate::linalg::dense::{eigen, project, scale_columns};
 use crate::report::Result;
@@ -14,8 +14,32 @@ use crate::report::Result;
 /// Directions with less of a damping's strongest coupling than this get no states.
 const NEGLIGIBLE: f64 = 1e-10;
 
-/// The modes, and each part's loss as a quadratic form in their rates.
-pub fn diagonalize(full: &FullModel, projected: &Projected, band: &Band) -> Result<(Foster, Vec<Mat<f64>>)> {
+pub struct Modes {
+    pub network: Foster,
+    /// Each part's loss as a quadratic form in the modes' rates.
+    losses: Vec<Mat<f64>>,
+    /// Each mode's field, in the projection's basis.
+    pub(super) shapes: Mat<f64>,
+}
+
+impl Modes {
+    /// With only these eddy-current loops. The result has no field and no estimate of its error.
+    pub fn on_loops(&self, loops: &Mat<f64>) -> Result<Reduced> {
+        self.network.project(loops, &self.network.drive()).map(|(network, lift, _)| self.shortened(network, &lift))
+    }
+
+    pub(super) fn shortened(&self, network: Foster, lift: &Mat<f64>) -> Reduced {
+        Reduced {
+            losses: self.losses.iter().map(|loss| project(loss.as_ref(), lift.as_ref())).collect(),
+            network,
+            error: 0.0,
+            field: Mat::new(),
+        }
+    }
+}
+
+/// Columns of the projection's coupling beyond the windings' are ports without resistance.
+pub fn diagonalize(full: &FullModel, projected: &Projected, band: &Band) -> Result<Modes> {
     let fields = projected.coupling.nrows();
     let mut losses = vec![Mat::<f64>::zeros(fields, fields); full.parts];
     let mut size = fields;
@@ -44,8 +68,13 @@ pub fn diagonalize(full: &FullModel, projected: &Projected, band: &Band) -> Resu
     // Time constants at the level of rounding belong to fields that no eddy current screens.
     let noise = (1e-14 * times[size - 1]).max(1e-12 / band.top());
     times.iter_mut().filter(|time| **time < noise).for_each(|time| *time = 0.0);
-    let (count, couplings) = (full.resistance.len(), modes.subrows(0, fields).transpose() * &projected.coupling);
-    let network =
-        Foster { resistance: full.resistance.clone(), inductance: Mat::zeros(count, count), times, couplings };
-    Ok((network, losses.iter().map(|loss| project(loss.as_ref(), modes.as_ref())).collect()))
+    let (count, couplings) = (projected.coupling.ncols(), modes.subrows(0, fields).transpose() * &projected.coupling);
+    let network = Foster {
+        resistance: full.resistance.iter().copied().chain(std::iter::repeat(0.0)).take(count).collect(),
+        inductance: Mat::zeros(count, count),
+        times,
+        couplings,
+    };
+    let losses = losses.iter().map(|loss| project(loss.as_ref(), modes.as_ref())).collect();
+    Ok(Modes { network, losses, shapes: modes.subrows(0, fields).to_owned() })
 }

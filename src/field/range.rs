@@ -1,0 +1,71 @@
+//! Warnings for a device that leaves the range of its model.
+
+use super::device::Kind;
+use super::layout::homogenized_foils;
+use super::reduction::ACCEPTABLE_ERROR;
+use super::{MU_0, Model, skin_depth};
+use crate::expr::engineering;
+use crate::report::Diagnostic;
+
+/// The paper's model needs this many turns, and foils thinner than this many skin depths.
+const FEW_TURNS: usize = 5;
+const THICK_FOR_PAPER_MODEL: f64 = 5.0;
+/// With eddy currents inside the foils, the homogenized model is tested up to this many skin depths.
+const THICK_FOR_HOMOGENIZING: f64 = 6.0;
+
+impl Model {
+    /// A warning if `frequency`, which `what` describes, is past the model's band.
+    pub fn band_warning(&self, frequency: f64, what: &str) -> Option<Diagnostic> {
+        let top = self.device.settings.max_frequency;
+        (frequency > top * (1.0 + 1e-9)).then(|| {
+            let file = self.device.span.file.path.display();
+            Diagnostic::warning(format!("{what}, but {file} is modelled only up to {}", engineering(top, "Hz")))
+                .note(format!("set max_frequency={frequency:.1e} or more"))
+        })
+    }
+
+    pub(super) fn range_warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        let settings = &self.device.settings;
+        let sections = self.device.sections().filter_map(|(winding, section)| {
+            let name = &self.device.windings[winding].name;
+            let axis = match section.kind {
+                Kind::Foil { axis } if !homogenized_foils(section, settings).is_empty() => axis,
+                Kind::Stranded { strand_diameter: None } => {
+                    let warning =
+                        section.span.warning(format!("winding `{name}` is modelled without skin and proximity loss"));
+                    return Some(warning.note("give its `wire_diameter`, and `strands` for litz wire"));
+                }
+                _ => return None,
+            };
+            let depths = section.foil_thickness(axis) / skin_depth(settings.max_frequency, MU_0, section.conductivity);
+            let remedy = if self.device.imported.is_some() {
+                "draw each foil as a solid section, or lower max_frequency"
+            } else if settings.in_foil {
+                "use foils=resolved, or lower max_frequency"
+            } else {
+                "use in_foil=true"
+            };
+            let problem = match (section.turns as usize, settings.in_foil) {
+                (turns @ ..FEW_TURNS, _) if settings.voltage_functions > 1 || turns > 1 => {
+                    format!("winding `{name}` has too few turns to homogenize")
+                }
+                (_, in_foil) if depths > if in_foil { THICK_FOR_HOMOGENIZING } else { THICK_FOR_PAPER_MODEL } => {
+                    format!("the foils of winding `{name}` are {depths:.1} skin depths thick at max_frequency")
+                }
+                _ => return None,
+            };
+            Some(
+                section
+                    .span
+                    .warning(problem)
+                    .note(format!("its resistance may be off: {remedy}; `foilspice device verify` measures it")),
+            )
+        });
+        let unconverged = self.reduced.iter().filter(|reduced| reduced.error > ACCEPTABLE_ERROR).map(|reduced| {
+            let warning =
+                self.device.span.warning(format!("the reduced model may be off by {:.1} %", 100.0 * reduced.error));
+            warning.note("lower max_frequency, or use reduction=none")
+        });
+        sections.chain(unconverged)
+    }
+}

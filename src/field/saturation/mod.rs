@@ -1,0 +1,16 @@
+//! Cores that saturate. Their energy, beyond that of the linear model, is a convex function W of the field.
+//!
+//! In a time step the field s minimizes ½ sᵀQ s − sᵀ(f + D i) + W(s), whether s is every unknown or a few coordinates.
+
+mod core;
+mod cubature;
+mod full;
+mod newton;
+mod reduced;
+mod training;
+
+pub use core::Core;
+pub use full::FullEquations;
+pub use newton::SaturatingPort;
+pub use reduced::{ReducedCore, ReducedEquations};
+pub use training::{magnetization, train};

@@ -1,0 +1,229 @@
+//! Builds the reduced saturating model from the linear one's fields and from magnetostatic snapshots.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+use rayon::prelude::*;
+
+use super::cubature::{Trained, select};
+use super::newton::Equations;
+use super::reduced::{Points, cholesky};
+use super::{Core, FullEquations, ReducedCore, ReducedEquations, SaturatingPort};
+use crate::field::Port;
+use crate::field::core_probe::level_exceeded;
+use crate::field::full::FullModel;
+use crate::field::reduction::{Band, Foster, Projected, Reduced, diagonalize};
+use crate::linalg::dense::{append_columns, column_of, eigen, leading_directions, scale_columns};
+use crate::report::Result;
+
+/// The snapshots' currents, as multiples of that at which the core starts to saturate.
+const LEVELS: [f64; 15] = [0.2, 0.5, 0.75, 0.95, 1.15, 1.35, 1.6, 2.0, 2.7, 4.0, 7.0, 14.0, 35.0, 100.0, 400.0];
+/// Of the flux density in the core. A response to small currents needs less, by this weight.
+const SNAPSHOT_TOLERANCE: f64 = 1e-3;
+const RESPONSE_WEIGHT: f64 = 0.01;
+/// A field whose energy would grow by less than this share, were the core air, does not count as being in the core.
+const FAINT: f64 = 3e-3;
+const LOOP_TOLERANCE: f64 = 0.02;
+
+struct Snapshot {
+    currents: Vec<f64>,
+    field: Mat<f64>,
+    /// To a small current in each winding, slow and fast.
+    responses: Mat<f64>,
+}
+
+/// The multiple of these currents at which a twentieth of the core has passed its knee, were it linear.
+fn knee_current(full: &FullModel, core: &Core, currents: &[f64]) -> Result<f64> {
+    let densities = core.densities(&full.factor(0.0)?.solve((&full.coupling * column_of(currents)).as_ref()));
+    let knees: Vec<f64> = core.curves.iter().map(|curve| curve.knee()).collect();
+    let levels = core
+        .points()
+        .zip(densities.col_as_slice(0).as_chunks().0)
+        .map(|((curve, volume), [x, y])| (x.hypot(*y) / knees[curve], volume));
+    Ok(1.0 / level_exceeded(levels.collect(), 0.05).max(1e-12))
+}
+
+/// For direct currents in the first winding: the current, its flux linkage and the slope of that.
+pub fn magnetization(full: &Arc<FullModel>, core: &Arc<Core>) -> Result<Vec<[f64; 3]>> {
+    let only_first =
+        |current: f64| (0..full.resistance.len()).map(|k| if k == 0 { current } else { 0.0 }).collect::<Vec<_>>();
+    let (mut port, knee) = (
+        SaturatingPort::new(FullEquations::new(full.clone(), core.clone())),
+        knee_current(full, core, &only_first(1.0))?,
+    );
+    let point = |level: f64| {
+        let current: f64 = format!("{:.1e}", level * knee).parse().unwrap_or(level * knee);
+        port.magnetize(&only_first(current))?;
+        port.magnetize(&only_first(current))?;
+        Ok([current, port.flux(0), (full.coupling.transpose() * port.equations.solve(&full.coupling))[(0, 0)]])
+    };
+    LEVELS[..12].iter().copied().map(point).collect()
+}
+
+/// Each winding alone, and with and against each other one that magnetizes the core in another way.
+fn patterns(inductance: &Mat<f64>) -> Vec<Vec<f64>> {
+    let count = inductance.nrows();
+    let mix = |a: usize, b: usize, sign: f64| {
+        (0..count).map(|k| (f64::from(k == a) + sign * f64::from(k == b)) / inductance[(k, k)].sqrt()).collect()
+    };
+    let pairs = (0..count)
+        .flat_map(|a| (0..a).map(move |b| (a, b)))
+        .filter(|&(a, b)| inductance[(a, b)].powi(2) < 0.9 * inductance[(a, a)] * inductance[(b, b)]);
+    (0..count).map(|k| mix(k, k, 0.0)).chain(pairs.flat_map(|(a, b)| [mix(a, b, 1.0), mix(a, b, -1.0)])).collect()
+}
+
+fn snapshots(full: &Arc<FullModel>, core: &Arc<Core>, pattern: &[f64], band: &Band) -> Result<Vec<Snapshot>> {
+    let (mut port, knee) =
+        (SaturatingPort::new(FullEquations::new(full.clone(), core.clone())), knee_current(full, core, pattern)?);
+    let snapshot = |(number, level): (usize, f64)| {
+        let currents: Vec<f64> = pattern.iter().map(|current| current * knee * level).collect();
+        port.magnetize(&currents)?;
+        let (field, mut responses) = (port.accepted(), port.equations.solve(&full.coupling));
+        let shift = band.top() * [0.1, 0.003, 0.0001][number % 3];
+        append_columns(
+            &mut responses,
+            full.factor_stiffened(shift, &core.stiffness(field.col_as_slice(0)))?
+                .solve(full.coupling.as_ref())
+                .as_ref(),
+        );
+        Ok(Snapshot { currents, field, responses })
+    };
+    LEVELS.into_iter().enumerate().map(snapshot).collect()
+}
+
+/// The flux densities of these fields, scaled so that their squares sum to twice the energy that they would have in air.
+fn in_air(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
+    let (densities, roots): (_, Vec<f64>) =
+        (core.densities(fields), core.points().map(|(_, volume)| (volume / crate::field::MU_0).sqrt()).collect());
+    Mat::from_fn(densities.nrows(), densities.ncols(), |row, column| roots[row / 2] * densities[(row, column)])
+}
+
+/// The linear fields, and the fewest mixes of snapshots that hold all of those. Errors count as if the core were air.
+fn enriched_basis(full: &FullModel, core: &Core, linear: &Mat<f64>, snapshots: &[Snapshot]) -> Result<Mat<f64>> {
+    let (mut fields, mut weights) = (linear.clone(), Vec::new());
+    for snapshot in snapshots {
+        append_columns(&mut fields, faer::concat![[snapshot.field, snapshot.responses]].as_ref());
+        weights.extend([1.0].into_iter().chain(vec![RESPONSE_WEIGHT; snapshot.responses.ncols()]));
+    }
+    let (densities, known) = (in_air(core, &fields), linear.ncols());
+    let gram = fields.transpose() * full.stiffness.apply(&fields) + densities.transpose() * &densities;
+    let scale = |k: usize| k.checked_sub(known).map_or(1.0, |k| weights[k]) / gram[(k, k)].sqrt();
+    let (fields, gram) = (
+        scale_columns(fields.as_ref(), scale),
+        Mat::from_fn(gram.nrows(), gram.ncols(), |a, b| gram[(a, b)] * scale(a) * scale(b)),
+    );
+    let (cross, mut own) =
+        (gram.submatrix(0, known, known, weights.len()), gram.submatrix(0, 0, known, known).to_owned());
+    (0..known).for_each(|k| own[(k, k)] += 1e-12);
+    let rest =
+        gram.submatrix(known, known, weights.len(), weights.len()) - cross.transpose() * cholesky(&own)?.solve(cross);
+    Ok(faer::concat![[
+        fields.subcols(0, known),
+        fields.subcols(known, weights.len()) * leading_directions(&rest, SNAPSHOT_TOLERANCE.powi(2))?
+    ]])
+}
+
+/// Also returns the largest relative error of the current for a given flux, over the snapshots.
+pub fn train(
+    full: &Arc<FullModel>,
+    core: &Arc<Core>,
+    linear: &Reduced,
+    band: &Band,
+) -> Result<(Arc<ReducedCore>, f64)> {
+    let series = patterns(&linear.network.dc_inductance())
+        .par_iter()
+        .map(|pattern| snapshots(full, core, pattern, band))
+        .collect::<Result<Vec<_>>>()?;
+    let snapshots: Vec<Snapshot> = series.into_iter().flatten().collect();
+    let mut projection = Projected::new(full, enriched_basis(full, core, &linear.field, &snapshots)?)?;
+    let energies = in_air(core, &projection.vectors);
+    let energies = energies.transpose() * &energies;
+    let directions = leading_directions(&energies, FAINT)?;
+    append_columns(&mut projection.coupling, directions.as_ref());
+    let (basis, modes) = (&projection.vectors * &directions, diagonalize(full, &projection, band)?);
+
+    let (densities, least): (_, Vec<f64>) =
+        (core.densities(&basis), core.curves.iter().map(|curve| curve.least_reluctivity()).collect());
+    let excess: Vec<f64> = core
+        .points()
+        .map(|(curve, volume)| volume * (core.curves[curve].initial_reluctivity() - least[curve]))
+        .collect();
+    let surplus = scale_columns(densities.transpose(), |row| excess[row / 2]) * &densities;
+    let sites = core.points().map(|(curve, volume)| (core.curves[curve].clone(), least[curve], volume)).collect();
+    let weights = eigen(energies.as_ref())?.0.split_off(energies.ncols() - basis.ncols());
+    let unscreened = Arc::new(modes.on_loops(&Mat::zeros(modes.network.times.len(), 0))?);
+    let model = Arc::new(ReducedCore {
+        network: unscreened,
+        points: Points { densities, sites, surplus },
+        basis,
+        range: (0.0, weights),
+    });
+
+    let series =
+        snapshots.par_chunks(LEVELS.len()).map(|series| solve_again(&model, series)).collect::<Result<Vec<_>>>()?;
+    let states: Vec<Trained> = series.into_iter().flatten().collect();
+    let points = select(&model.points, &states)?;
+    let size = |trained: &Trained| {
+        model.range.1.iter().zip(trained.state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum()
+    };
+    let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
+    let model = ReducedCore {
+        network,
+        points,
+        basis: model.basis.clone(),
+        range: (states.iter().map(size).fold(0.0, f64::max), model.range.1.clone()),
+    };
+    let model = Arc::new(model);
+    let error = current_error(full, &model, &snapshots)?;
+    Ok((model, error))
+}
+
+fn solve_again(model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<Vec<Trained>> {
+    let mut port = SaturatingPort::new(ReducedEquations::new(model.clone()));
+    let trained = |snapshot: &Snapshot| {
+        port.magnetize(&snapshot.currents)?;
+        let state = port.accepted();
+        // The basis is orthonormal in K, so at DC Q is the identity.
+        let tangent = model.points.stiffness(&state) + Mat::<f64>::identity(state.nrows(), state.nrows());
+        Ok(Trained { pushed: port.equations.drive() * column_of(&snapshot.currents), state, tangent })
+    };
+    snapshots.iter().map(trained).collect()
+}
+
+/// The eddy-current loops that the windings excite anywhere in the band, at any depth of saturation.
+fn eddy_loops(network: &Foster, points: &Points, states: &[Trained], band: &Band) -> Result<Mat<f64>> {
+    let (size, order) = (points.densities.ncols(), network.times.len());
+    let (windings, mut gram) = (network.resistance.len() - size, Mat::zeros(order, order));
+    let stiffnesses: Vec<Mat<f64>> = states.iter().step_by(3).map(|trained| points.stiffness(&trained.state)).collect();
+    for shift in band.samples.iter().step_by(2).map(|omega| 2.0 * omega) {
+        let inductance = network.inductance_at(shift);
+        for stiffness in &stiffnesses {
+            let closed =
+                Mat::<f64>::identity(size, size) + inductance.submatrix(windings, windings, size, size) * stiffness;
+            let extra = -stiffness * closed.partial_piv_lu().solve(inductance.submatrix(windings, 0, size, windings));
+            let drives = &network.couplings * faer::concat![[Mat::<f64>::identity(windings, windings)], [extra]];
+            let eddies = Mat::from_fn(order, windings, |k, winding| {
+                shift * network.times[k].sqrt() * drives[(k, winding)] / (1.0 + shift * network.times[k])
+            });
+            let losses = eddies.transpose() * &eddies + crate::linalg::dense::diagonal(&network.resistance[..windings]);
+            gram += &eddies * cholesky(&losses)?.solve(eddies.transpose());
+        }
+    }
+    leading_directions(&gram, LOOP_TOLERANCE.powi(2))
+}
+
+fn current_error(full: &FullModel, model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<f64> {
+    let mut worst = 0.0;
+    for series in snapshots.chunks(LEVELS.len()) {
+        let mut port = SaturatingPort::new(ReducedEquations::new(model.clone()));
+        for Snapshot { currents, field, responses } in series {
+            port.magnetize(currents)?;
+            let pushed = &full.coupling * column_of(currents);
+            let linked: f64 = currents.iter().enumerate().map(|(winding, current)| current * port.flux(winding)).sum();
+            let slope = pushed.transpose() * responses.subcols(0, currents.len()) * column_of(currents);
+            worst = f64::max(worst, ((linked - (pushed.transpose() * field)[(0, 0)]) / slope[(0, 0)]).abs());
+        }
+    }
+    Ok(worst)
+}
