@@ -108,11 +108,24 @@ fn compare(what: &str, rounds: usize, small: &[&str], large: &[&str]) -> [Timing
     [first, second]
 }
 
-fn devices() {
+fn devices(folder: &Path) {
     let frequencies: Vec<String> = (1..=200).map(|k| format!("{}k", 5 * k)).collect();
     let one = ["device", "impedance", "devices/gapped_inductor.toml", "--freq", "1k"];
     let many: Vec<&str> = one[..4].iter().copied().chain(frequencies.iter().map(String::as_str)).collect();
     compare("`device impedance`: 1 and 200 frequencies", 15, &one, &many);
+    let linear = folder.join("linear.cir").display().to_string();
+    let device = concat!(env!("CARGO_MANIFEST_DIR"), "/devices/foil_transformer");
+    std::fs::write(
+        &linear,
+        std::fs::read_to_string("netlists/flyback.cir").unwrap().replace("../devices/saturating_transformer", device),
+    )
+    .unwrap();
+    compare(
+        "1,000 periods of flyback.cir: a linear and a saturating core",
+        3,
+        &["run", &linear],
+        &["run", "netlists/flyback.cir"],
+    );
 }
 
 fn ladder(folder: &Path, elements: usize, analysis: &str) -> String {
@@ -155,7 +168,7 @@ fn main() {
     circuits(folder.path(), &is_wanted);
     println!("\n| comparison | first | second | ratio |\n|---|--:|--:|--:|");
     if is_wanted("devices") {
-        devices();
+        devices(folder.path());
     }
     if is_wanted("scaling") {
         scaling(folder.path());

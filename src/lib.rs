@@ -28,6 +28,9 @@ mod circuit;
 mod cli;
 mod expr;
 mod field;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzz;
 mod linalg;
 mod netlist;
 mod output;

@@ -83,7 +83,10 @@ impl<'a> Recorder<'a> {
             let kind = fields.peek().and_then(Kind::from_keyword).inspect(|_| _ = fields.word());
             let read = match head {
                 _ if kind.is_some_and(|kind| kind != self.kind) => continue,
-                "meas" | "measure" => Ok(self.measurements.add(&mut fields, surroundings, self.course.spacing)),
+                "meas" | "measure" => {
+                    self.measurements.add(&mut fields, surroundings, self.course.spacing);
+                    continue;
+                }
                 "four" | "fourier" if self.kind == Kind::Transient => self.read_fourier(&mut fields, surroundings),
                 "four" | "fourier" => continue,
                 _ => {

@@ -45,6 +45,7 @@ pub struct System {
     /// Their sum with the forcings' slopes, for `gain`.
     constant_part: Vec<f64>,
     gain: f64,
+    is_steady: bool,
     /// Elements write only to the slots below this.
     varying: usize,
     jacobian: Vec<f64>,
@@ -94,6 +95,7 @@ impl System {
             conductances,
             capacitances,
             gain: f64::NAN,
+            is_steady: false,
             varying,
             factored: Vec::new(),
             factorizations: 0,
@@ -113,6 +115,10 @@ impl System {
     }
 
     fn set_gain(&mut self, gain: f64) {
+        // An inductor has no diagonal at DC, and the pivots that get round that would cost fill in every step.
+        if std::mem::replace(&mut self.is_steady, gain == 0.0) && gain != 0.0 {
+            self.lu.forget_pivots();
+        }
         let mut sum = std::mem::take(&mut self.constant_part);
         let parts = self.conductances[1..].iter().zip(&self.capacitances[1..]).zip(&self.entries);
         for (sum, ((conductance, capacitance), (row, column))) in sum[1..].iter_mut().zip(parts) {

@@ -48,7 +48,10 @@ impl Console {
     pub fn print(&self, text: &str) -> Result<()> {
         let mut output = self.output.borrow_mut();
         tolerate_closed_pipe(match (&mut *self.log.borrow_mut(), self.bar.get()) {
-            (Some(log), _) => Ok(log.push_str(text)),
+            (Some(log), _) => {
+                log.push_str(text);
+                Ok(())
+            }
             (None, Some(bar)) if std::io::stdout().is_terminal() => {
                 bar.suspend(|| output.write_all(text.as_bytes()).and_then(|()| output.flush()))
             }

@@ -90,6 +90,7 @@ impl<const N: usize> Neg for Dual<N> {
 /// Implements an operator, in all three pairings with `f64`, from its value and its two partial derivatives.
 macro_rules! operator {
     ($name:ident, $method:ident, |$a:ident, $b:ident| $rule:expr) => {
+        #[allow(clippy::suspicious_arithmetic_impl, reason = "the chain rule multiplies and adds")]
         impl<const N: usize> $name for Dual<N> {
             type Output = Self;
             #[inline]

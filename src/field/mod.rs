@@ -30,6 +30,8 @@ mod volume;
 
 pub use conductor::Class;
 pub use core_probe::CoreProbe;
+#[cfg(fuzzing)]
+pub use gmsh::GmshMesh;
 pub use model::Model;
 pub use port::Port;
 pub use shape::{Point, Rect, Shape};

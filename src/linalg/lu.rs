@@ -104,6 +104,11 @@ impl<T: Scalar> SparseLu<T> {
         self.choose_pivots(values).inspect(|()| self.list_operations()).inspect_err(|_| self.steps.clear())
     }
 
+    /// The next factorization chooses its pivots afresh.
+    pub fn forget_pivots(&mut self) {
+        self.steps.clear();
+    }
+
     /// Solves for `solution`, and uses up `right_side`.
     #[inline]
     pub fn solve(&self, right_side: &mut [T], solution: &mut [T]) {

@@ -90,7 +90,8 @@ fn every_way_of_saving_text_gives_the_clean_result() {
     let device = std::fs::read_to_string("devices/pot_core_choke.toml").unwrap()
         + "# 80 °C, 100 µm\n[model]\nmax_frequency = 10\n";
     let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
-    let savers: [&dyn Fn(&str) -> Vec<u8>; 11] = [
+    type Saver<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let savers: [Saver; 11] = [
         &|text| text.into(),
         &|text| format!("\u{feff}{text}").into(),
         &|text| wide(&format!("\u{feff}{}", text.replace('\n', "\r\n")), u16::to_le_bytes),

@@ -4,8 +4,10 @@ use crate::support::*;
 
 fn check_folder(name: &str) {
     let paths = std::fs::read_dir(absolute(name)).unwrap().map(|entry| entry.unwrap().path());
-    // The sweep has a test of its own, at a smaller size.
-    let netlists: Vec<_> = paths.filter(|path| path.is_file() && !path.ends_with("buck_sweep.cir")).collect();
+    // These take long, and have shorter tests of their own.
+    let netlists: Vec<_> = paths
+        .filter(|path| path.is_file() && !path.ends_with("buck_sweep.cir") && !path.ends_with("flyback.cir"))
+        .collect();
     assert!(!netlists.is_empty());
     for path in netlists {
         let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).replace('\0', "");

@@ -120,8 +120,8 @@ fn a_solenoid_has_its_resistance_and_inductance() {
     {
         let z = impedance(&solenoid(winding, 1), "a.toml --freq 0 10");
         assert_near(z[0].re, 10.0 * TAU * 0.011 / (6e7 * metal), 1e-4);
-        println!("{winding} {}", z[1].im / (TAU * 10.0));
-        assert_near(z[1].im / (TAU * 10.0), 4e-7 * PI * 100.0 / 0.004 * field_square(2800), 5e-3);
+        let inside_the_wire = if winding.contains("stranded") { 0.5e-7 * 10.0 * TAU * 0.011 } else { 0.0 };
+        assert_near(z[1].im / (TAU * 10.0), 4e-7 * PI * 100.0 / 0.004 * field_square(2800) + inside_the_wire, 1e-3);
     }
 }
 

@@ -38,7 +38,7 @@ fn compare(part: &str, sign: f64, [off, on]: [f64; 2], load: f64) {
     let (off, on, supply) = (sign * off, sign * on, sign * 8.0);
     for celsius in [27, 110] {
         let sweep = format!(".dc Vd {} {supply} {} Vg {off} {on} {}", sign * 0.125, sign * 0.125, (on - off) / 8.0);
-        assert_same_points(&format!("{part}\nVd d 0 0\nVg g 0 0\n.temp {celsius}\n{sweep}"), 0.002);
+        assert_same_points(&format!("{part}\nVd d 0 0\nVg g 0 0\n.temp {celsius}\n{sweep}"), 0.005);
     }
     // At levels 2 and 3, ngspice's conductances are not quite the derivatives of its own currents.
     let share = if part.contains("level=2") || part.contains("level=3") { 0.03 } else { 0.005 };

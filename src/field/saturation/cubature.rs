@@ -9,7 +9,7 @@ use super::reduced::{Points, cholesky};
 use crate::report::Result;
 
 /// Of the forces, as the root mean square over the training states.
-const TOLERANCE: f64 = 1.5e-3;
+const TOLERANCE: f64 = 4e-3;
 /// An error in the stiffness matters this much, relative to one in the force.
 const STIFFNESS_WEIGHT: f64 = 0.03;
 const MAX_CANDIDATES: usize = 1500;

@@ -42,7 +42,7 @@ impl Equations for FullEquations {
         &self.last[1] + self.history.model.apply(self.gain, &(state - &self.last[0]))
     }
 
-    fn core_force(&self, state: &Mat<f64>) -> Mat<f64> {
+    fn core_force(&mut self, state: &Mat<f64>) -> Mat<f64> {
         self.core.force(state.col_as_slice(0))
     }
 

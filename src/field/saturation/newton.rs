@@ -25,9 +25,9 @@ pub trait Equations: Send {
     fn linear_force(&self, state: &Mat<f64>) -> Mat<f64>;
 
     /// ∇W
-    fn core_force(&self, state: &Mat<f64>) -> Mat<f64>;
+    fn core_force(&mut self, state: &Mat<f64>) -> Mat<f64>;
 
-    /// Factors Q + ∇²W.
+    /// Factors Q + ∇²W at the state of the last [`Self::core_force`].
     fn factor(&mut self, state: &Mat<f64>) -> Result<()>;
 
     fn solve(&self, forces: &Mat<f64>) -> Mat<f64>;
@@ -63,8 +63,14 @@ pub struct SaturatingPort<E> {
     /// Where the equations are linearized, and the step from there: without currents, then for each unit current.
     pub state: Mat<f64>,
     steps: Option<Mat<f64>>,
-    /// The linear and the core's force there.
+    /// The linear and the core's force there, and the inductance.
     forces: [Mat<f64>; 2],
+    inductance: Mat<f64>,
+    /// Whether the tangent has been found wanting. Until then it serves, however often other parts make Newton iterate.
+    is_stale: bool,
+    /// The last state at which the core's force was found, with that force; and that force at the accepted field.
+    probed: [Mat<f64>; 2],
+    accepted_core_force: Mat<f64>,
     has_left_range: bool,
 }
 
@@ -77,16 +83,49 @@ impl<E: Equations> SaturatingPort<E> {
         let (size, windings) = equations.drive().shape();
         let (past, fluxes, zero) =
             (vec![History::default(); size], vec![History::default(); windings], Mat::zeros(size, 1));
+        let (forces, probed) = ([zero.clone(), zero.clone()], [Mat::new(), zero.clone()]);
+        let (state, inductance, formula) = (zero.clone(), Mat::new(), Formula::STEADY);
         Self {
             equations,
-            formula: Formula::STEADY,
+            formula,
             past,
             fluxes,
-            state: zero.clone(),
+            state,
             steps: None,
-            forces: [zero.clone(), zero],
+            forces,
+            inductance,
+            is_stale: true,
+            probed,
+            accepted_core_force: zero,
             has_left_range: false,
         }
+    }
+
+    fn core_force(&mut self, state: Mat<f64>) -> &Mat<f64> {
+        if state != self.probed[0] {
+            self.probed[1] = self.equations.core_force(&state);
+            self.probed[0] = state;
+        }
+        &self.probed[1]
+    }
+
+    fn linearize(&mut self, currents: &[f64]) -> Result<()> {
+        if self.steps.is_some() {
+            let step = self.step(currents);
+            let share = self.search(&step, currents);
+            self.state += step * share;
+        }
+        self.forces = [self.equations.linear_force(&self.state), self.core_force(self.state.clone()).clone()];
+        self.equations.factor(&self.state)?;
+        let (drive, [linear, core]) = (self.equations.drive(), &self.forces);
+        let pushes = Mat::from_fn(drive.nrows(), 1 + drive.ncols(), |row, k| {
+            if k == 0 { -linear[(row, 0)] - core[(row, 0)] } else { drive[(row, k - 1)] }
+        });
+        let steps = self.equations.solve(&pushes);
+        self.inductance = drive.transpose() * steps.subcols(1, drive.ncols());
+        self.equations.bypass().inspect(|bypass| self.inductance += bypass.0);
+        (self.steps, self.is_stale) = (Some(steps), false);
+        Ok(())
     }
 
     fn step(&self, currents: &[f64]) -> Mat<f64> {
@@ -97,16 +136,13 @@ impl<E: Equations> SaturatingPort<E> {
     }
 
     /// The share of a step at which the energy has all but stopped falling.
-    fn search(&self, step: &Mat<f64>, currents: &[f64]) -> f64 {
+    fn search(&mut self, step: &Mat<f64>, currents: &[f64]) -> f64 {
         let pushed = inner(step, &(self.equations.drive() * column_of(currents)));
         let [start, end] = [&self.forces[0], &self.equations.linear_force(&(&self.state + step))]
             .map(|force| inner(step, force) - pushed);
-        let slope = |share: f64| {
-            start + share * (end - start) + inner(step, &self.equations.core_force(&(&self.state + step * share)))
-        };
         let (first, mut range, mut share) = ((start + inner(step, &self.forces[1])).abs(), [0.0, 1.0], 1.0);
         for _ in 0..25 {
-            let slope = slope(share);
+            let slope = start + share * (end - start) + inner(step, self.core_force(&self.state + step * share));
             if slope <= 0.7 * first && (share == 1.0 || slope >= -0.3 * first) {
                 break;
             }
@@ -151,49 +187,44 @@ impl<E: Equations> Port for SaturatingPort<E> {
         let ahead =
             |past: &History| if formula.gain > 0.0 { (past.rate - formula.drift(past)) / formula.gain } else { 0.0 };
         self.state = Mat::from_fn(self.past.len(), 1, |k, _| self.past[k].value + ahead(&self.past[k]));
-        (self.formula, self.steps) = (*formula, None);
+        (self.formula, self.steps, self.is_stale) = (*formula, None, true);
         self.equations.begin(formula)
     }
 
     fn respond(&mut self, currents: &[f64], voltages: &mut [f64], slopes: &mut [f64]) -> Result<()> {
-        if self.steps.is_some() {
-            let step = self.step(currents);
-            self.state += &step * self.search(&step, currents);
+        if self.is_stale {
+            self.linearize(currents)?;
         }
-        self.forces = [self.equations.linear_force(&self.state), self.equations.core_force(&self.state)];
-        self.equations.factor(&self.state)?;
-        let (drive, [linear, core]) = (self.equations.drive(), &self.forces);
-        let pushes = Mat::from_fn(drive.nrows(), 1 + drive.ncols(), |row, k| {
-            if k == 0 { -linear[(row, 0)] - core[(row, 0)] } else { drive[(row, k - 1)] }
-        });
-        let steps = self.equations.solve(&pushes);
-        let inductance = drive.transpose() * steps.subcols(1, drive.ncols());
-        self.steps = Some(steps);
         let linkages = self.linkages(&(&self.state + self.step(currents)), currents);
         for (row, (voltage, slopes)) in voltages.iter_mut().zip(slopes.chunks_exact_mut(currents.len())).enumerate() {
             *voltage = self.formula.rate(&self.fluxes[row], linkages[(row, 0)]);
-            let bypass = |column: usize| self.equations.bypass().map_or(0.0, |bypass| bypass.0[(row, column)]);
             slopes
                 .iter_mut()
                 .enumerate()
-                .for_each(|(column, slope)| *slope = self.formula.gain * (inductance[(row, column)] + bypass(column)));
+                .for_each(|(column, slope)| *slope = self.formula.gain * self.inductance[(row, column)]);
         }
         Ok(())
     }
 
     fn holds(&mut self, currents: &[f64]) -> bool {
         let (state, pushed) = (&self.state + self.step(currents), self.equations.drive() * column_of(currents));
-        let (linear, core) = (self.equations.linear_force(&state), self.equations.core_force(&state));
-        let residual = &linear + &core - &pushed;
+        let (linear, before, work) = (
+            self.equations.linear_force(&state),
+            self.equations.linear_force(&self.accepted()),
+            inner(&state, &pushed),
+        );
+        self.core_force(state);
         // Errors are compared as forces, in the norm of the tangent. That keeps the current accurate deep in saturation.
-        let last = self.accepted();
-        let change = &linear - self.equations.linear_force(&last) + &core - self.equations.core_force(&last);
-        let forces = faer::concat![[residual, change, linear]];
-        let sizes = forces.transpose() * self.equations.solve(&forces);
-        sizes[(0, 0)]
-            <= TOLERANCE.powi(2) * sizes[(1, 1)]
-                + FLOOR.powi(2) * (sizes[(2, 2)] + inner(&state, &pushed).abs())
-                + 1e-40
+        let forces = Mat::from_fn(linear.nrows(), 2, |row, which| {
+            let total = linear[(row, 0)] + self.probed[1][(row, 0)];
+            total - if which == 0 { pushed[(row, 0)] } else { before[(row, 0)] + self.accepted_core_force[(row, 0)] }
+        });
+        let solved = self.equations.solve(&forces);
+        let [error, change] = [0, 1].map(|which| dot(forces.col_as_slice(which), solved.col_as_slice(which)));
+        // An operating point is polished by further iterations, each of which must move the field.
+        let holds = error <= TOLERANCE.powi(2) * change + FLOOR.powi(2) * work.abs() + 1e-30;
+        self.is_stale = !holds || self.formula.gain == 0.0;
+        holds
     }
 
     fn accept(&mut self, formula: &Formula, currents: &[f64]) {
@@ -202,6 +233,7 @@ impl<E: Equations> Port for SaturatingPort<E> {
         for (past, values) in [(&mut self.past, &state), (&mut self.fluxes, &linkages)] {
             past.iter_mut().zip(values.col_as_slice(0)).for_each(|(past, &value)| formula.advance(past, value));
         }
+        self.accepted_core_force = self.core_force(state.clone()).clone();
         self.has_left_range |= self.equations.is_beyond_range(&state);
         self.equations.accept(formula, &state, currents);
     }

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{Mat, Side};
+use faer::{Accum, Mat, Par, Side};
 use num_complex::Complex64;
 
 use super::core::respond;
@@ -17,6 +18,11 @@ use crate::field::reduction::Reduced;
 use crate::linalg::Formula;
 use crate::linalg::dense::column_of;
 use crate::report::{Diagnostic, Result, Severity};
+
+/// The stiffness is summed anew when a point's has changed by this share.
+const STALE: f64 = 0.06;
+
+type Response = ([f64; 2], [f64; 3]);
 
 /// Weighted points of the core. Each adds the part of its energy that is convex, so any weights keep the model passive.
 pub struct Points {
@@ -38,7 +44,7 @@ pub struct ReducedCore {
 
 impl Points {
     /// For each point, H and dH/dB beyond the least reluctivity, times the weight.
-    pub fn responses(&self, state: &Mat<f64>) -> Vec<([f64; 2], [f64; 3])> {
+    pub fn responses(&self, state: &Mat<f64>) -> Vec<Response> {
         let densities = &self.densities * state;
         let response = |((curve, base, weight), density): (&(Arc<Curve>, f64, f64), &[f64; 2])| {
             let (field, slopes) = respond(curve, *base, *density);
@@ -47,22 +53,47 @@ impl Points {
         self.sites.iter().zip(densities.col_as_slice(0).as_chunks().0).map(response).collect()
     }
 
-    fn force(&self, state: &Mat<f64>) -> Mat<f64> {
-        let responses = self.responses(state);
+    fn force(&self, state: &Mat<f64>, responses: &[Response]) -> Mat<f64> {
         self.densities.transpose() * Mat::from_fn(self.densities.nrows(), 1, |row, _| responses[row / 2].0[row % 2])
             - &self.surplus * state
     }
 
     pub fn stiffness(&self, state: &Mat<f64>) -> Mat<f64> {
-        let (responses, mut stiffened) = (self.responses(state), self.densities.clone());
+        let lower = self.stiffness_of(&self.responses(state));
+        Mat::from_fn(lower.nrows(), lower.ncols(), |a, b| lower[(a.max(b), a.min(b))])
+    }
+
+    /// Only the lower triangle.
+    fn stiffness_of(&self, responses: &[Response]) -> Mat<f64> {
+        let mut stiffened = self.densities.clone();
         for column in 0..stiffened.ncols() {
             for (pair, (_, [xx, xy, yy])) in
-                stiffened.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(&responses)
+                stiffened.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(responses)
             {
                 *pair = [xx * pair[0] + xy * pair[1], xy * pair[0] + yy * pair[1]];
             }
         }
-        self.densities.transpose() * stiffened - &self.surplus
+        let (mut sum, full) = (-&self.surplus, BlockStructure::Rectangular);
+        matmul(
+            &mut sum,
+            BlockStructure::TriangularLower,
+            Accum::Add,
+            self.densities.transpose(),
+            full,
+            &stiffened,
+            full,
+            1.0,
+            Par::Seq,
+        );
+        sum
+    }
+
+    /// Whether no point's stiffness differs enough to slow Newton's method.
+    fn are_alike(&self, old: &[Response], new: &[Response]) -> bool {
+        let is_alike = |(((_, base, weight), (_, old)), (_, new)): ((&(_, f64, f64), &Response), &Response)| {
+            (0..3).map(|k| (new[k] - old[k]).abs()).sum::<f64>() <= STALE * (2.0 * base * weight + old[0] + old[2])
+        };
+        old.len() == new.len() && self.sites.iter().zip(old).zip(new).all(is_alike)
     }
 }
 
@@ -84,6 +115,9 @@ pub struct ReducedEquations {
     bypass: Mat<f64>,
     /// z, and e, if no current flowed.
     free: [Mat<f64>; 2],
+    responses: Vec<Response>,
+    /// ∇²W, and the responses that it was summed from.
+    core: (Mat<f64>, Vec<Response>),
     factors: Option<Llt<f64>>,
 }
 
@@ -91,7 +125,18 @@ impl ReducedEquations {
     pub fn new(model: Arc<ReducedCore>) -> Self {
         let drive = Mat::zeros(model.basis.ncols(), model.network.network.resistance.len() - model.basis.ncols());
         let (network, free) = (ReducedPort::new(model.network.clone()), [Mat::new(), Mat::new()]);
-        Self { model, network, gain: f64::NAN, stiffness: Mat::new(), drive, bypass: Mat::new(), free, factors: None }
+        Self {
+            model,
+            network,
+            gain: f64::NAN,
+            stiffness: Mat::new(),
+            drive,
+            bypass: Mat::new(),
+            free,
+            responses: Vec::new(),
+            core: (Mat::new(), Vec::new()),
+            factors: None,
+        }
     }
 }
 
@@ -104,7 +149,7 @@ impl Equations for ReducedEquations {
             self.drive = &self.stiffness * inductance.submatrix(windings, 0, size, windings);
             self.bypass = inductance.submatrix(0, 0, windings, windings)
                 - inductance.submatrix(0, windings, windings, size) * &self.drive;
-            self.gain = formula.gain;
+            (self.gain, self.factors) = (formula.gain, None);
         }
         let free = self.network.free_fluxes(formula);
         self.free = [
@@ -122,12 +167,19 @@ impl Equations for ReducedEquations {
         &self.stiffness * (state - &self.free[0])
     }
 
-    fn core_force(&self, state: &Mat<f64>) -> Mat<f64> {
-        self.model.points.force(state)
+    fn core_force(&mut self, state: &Mat<f64>) -> Mat<f64> {
+        self.responses = self.model.points.responses(state);
+        self.model.points.force(state, &self.responses)
     }
 
-    fn factor(&mut self, state: &Mat<f64>) -> Result<()> {
-        self.factors = Some(cholesky(&(&self.stiffness + self.model.points.stiffness(state)))?);
+    fn factor(&mut self, _: &Mat<f64>) -> Result<()> {
+        let (points, responses) = (&self.model.points, &self.responses);
+        if !points.are_alike(&self.core.1, responses) {
+            (self.core, self.factors) = ((points.stiffness_of(responses), responses.clone()), None);
+        }
+        if self.factors.is_none() {
+            self.factors = Some(cholesky(&(&self.stiffness + &self.core.0))?);
+        }
         Ok(())
     }
 

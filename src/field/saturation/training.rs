@@ -18,12 +18,15 @@ use crate::linalg::dense::{append_columns, column_of, eigen, leading_directions,
 use crate::report::Result;
 
 /// The snapshots' currents, as multiples of that at which the core starts to saturate.
-const LEVELS: [f64; 15] = [0.2, 0.5, 0.75, 0.95, 1.15, 1.35, 1.6, 2.0, 2.7, 4.0, 7.0, 14.0, 35.0, 100.0, 400.0];
+const LEVELS: [f64; 11] = [0.2, 0.5, 0.75, 0.95, 1.15, 1.35, 1.6, 2.0, 2.7, 4.0, 7.0];
+/// Further ones grow by this factor, until the core is as good as air or there are this many.
+const GROWTH: f64 = 3.0;
+const MAX_LEVELS: usize = 24;
 /// Of the flux density in the core. A response to small currents needs less, by this weight.
-const SNAPSHOT_TOLERANCE: f64 = 1e-3;
+const SNAPSHOT_TOLERANCE: f64 = 2e-3;
 const RESPONSE_WEIGHT: f64 = 0.01;
 /// A field whose energy would grow by less than this share, were the core air, does not count as being in the core.
-const FAINT: f64 = 3e-3;
+const FAINT: f64 = 0.1;
 const LOOP_TOLERANCE: f64 = 0.02;
 
 struct Snapshot {
@@ -31,6 +34,11 @@ struct Snapshot {
     field: Mat<f64>,
     /// To a small current in each winding, slow and fast.
     responses: Mat<f64>,
+}
+
+fn levels() -> impl Iterator<Item = f64> {
+    let further = std::iter::successors(LEVELS.last().copied(), |level| Some(GROWTH * level));
+    LEVELS.into_iter().chain(further.skip(1)).take(MAX_LEVELS)
 }
 
 /// The multiple of these currents at which a twentieth of the core has passed its knee, were it linear.
@@ -58,7 +66,7 @@ pub fn magnetization(full: &Arc<FullModel>, core: &Arc<Core>) -> Result<Vec<[f64
         port.magnetize(&only_first(current))?;
         Ok([current, port.flux(0), (full.coupling.transpose() * port.equations.solve(&full.coupling))[(0, 0)]])
     };
-    LEVELS[..12].iter().copied().map(point).collect()
+    levels().take(LEVELS.len() + 3).map(point).collect()
 }
 
 /// Each winding alone, and with and against each other one that magnetizes the core in another way.
@@ -76,7 +84,8 @@ fn patterns(inductance: &Mat<f64>) -> Vec<Vec<f64>> {
 fn snapshots(full: &Arc<FullModel>, core: &Arc<Core>, pattern: &[f64], band: &Band) -> Result<Vec<Snapshot>> {
     let (mut port, knee) =
         (SaturatingPort::new(FullEquations::new(full.clone(), core.clone())), knee_current(full, core, pattern)?);
-    let snapshot = |(number, level): (usize, f64)| {
+    let (mut snapshots, mut slopes) = (Vec::new(), Vec::new());
+    for (number, level) in levels().enumerate() {
         let currents: Vec<f64> = pattern.iter().map(|current| current * knee * level).collect();
         port.magnetize(&currents)?;
         let (field, mut responses) = (port.accepted(), port.equations.solve(&full.coupling));
@@ -87,9 +96,14 @@ fn snapshots(full: &Arc<FullModel>, core: &Arc<Core>, pattern: &[f64], band: &Ba
                 .solve(full.coupling.as_ref())
                 .as_ref(),
         );
-        Ok(Snapshot { currents, field, responses })
-    };
-    LEVELS.into_iter().enumerate().map(snapshot).collect()
+        let pushed = &full.coupling * column_of(pattern);
+        slopes.push((pushed.transpose() * responses.subcols(0, pattern.len()) * column_of(pattern))[(0, 0)]);
+        snapshots.push(Snapshot { currents, field, responses });
+        if number > LEVELS.len() && (slopes[number - 2] / slopes[number] - 1.0).abs() < 0.05 {
+            break;
+        }
+    }
+    Ok(snapshots)
 }
 
 /// The flux densities of these fields, scaled so that their squares sum to twice the energy that they would have in air.
@@ -100,7 +114,7 @@ fn in_air(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
 }
 
 /// The linear fields, and the fewest mixes of snapshots that hold all of those. Errors count as if the core were air.
-fn enriched_basis(full: &FullModel, core: &Core, linear: &Mat<f64>, snapshots: &[Snapshot]) -> Result<Mat<f64>> {
+fn enriched_basis(full: &FullModel, core: &Core, linear: &Mat<f64>, snapshots: &[&Snapshot]) -> Result<Mat<f64>> {
     let (mut fields, mut weights) = (linear.clone(), Vec::new());
     for snapshot in snapshots {
         append_columns(&mut fields, faer::concat![[snapshot.field, snapshot.responses]].as_ref());
@@ -135,7 +149,7 @@ pub fn train(
         .par_iter()
         .map(|pattern| snapshots(full, core, pattern, band))
         .collect::<Result<Vec<_>>>()?;
-    let snapshots: Vec<Snapshot> = series.into_iter().flatten().collect();
+    let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
     let mut projection = Projected::new(full, enriched_basis(full, core, &linear.field, &snapshots)?)?;
     let energies = in_air(core, &projection.vectors);
     let energies = energies.transpose() * &energies;
@@ -160,9 +174,8 @@ pub fn train(
         range: (0.0, weights),
     });
 
-    let series =
-        snapshots.par_chunks(LEVELS.len()).map(|series| solve_again(&model, series)).collect::<Result<Vec<_>>>()?;
-    let states: Vec<Trained> = series.into_iter().flatten().collect();
+    let solved = series.par_iter().map(|series| solve_again(&model, series)).collect::<Result<Vec<_>>>()?;
+    let states: Vec<Trained> = solved.into_iter().flatten().collect();
     let points = select(&model.points, &states)?;
     let size = |trained: &Trained| {
         model.range.1.iter().zip(trained.state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum()
@@ -175,7 +188,7 @@ pub fn train(
         range: (states.iter().map(size).fold(0.0, f64::max), model.range.1.clone()),
     };
     let model = Arc::new(model);
-    let error = current_error(full, &model, &snapshots)?;
+    let error = current_error(full, &model, &series)?;
     Ok((model, error))
 }
 
@@ -213,9 +226,9 @@ fn eddy_loops(network: &Foster, points: &Points, states: &[Trained], band: &Band
     leading_directions(&gram, LOOP_TOLERANCE.powi(2))
 }
 
-fn current_error(full: &FullModel, model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<f64> {
+fn current_error(full: &FullModel, model: &Arc<ReducedCore>, all_series: &[Vec<Snapshot>]) -> Result<f64> {
     let mut worst = 0.0;
-    for series in snapshots.chunks(LEVELS.len()) {
+    for series in all_series {
         let mut port = SaturatingPort::new(ReducedEquations::new(model.clone()));
         for Snapshot { currents, field, responses } in series {
             port.magnetize(currents)?;
