@@ -1,7 +1,7 @@
 // One eighth of a pair of E 42/21/15 cores with a gap in the centre leg, and a racetrack winding around it, in mm.
 //   gmsh -3 e_core_choke.geo [-setnumber size 0.7]
 SetFactory("OpenCASCADE");
-DefineConstant[size = 1];
+DefineConstant[size = 0.5];
 
 Box(1) = {0, 0, 0, 21, 7.5, 21};
 Box(2) = {6, -1, -1, 9, 10, 16.2};

@@ -1,7 +1,7 @@
 // The upper half of a sector of gapped_inductor.toml, in mm.
-//   gmsh -3 gapped_inductor_3d.geo [-setnumber size 0.5]
+//   gmsh -3 gapped_inductor_3d.geo [-setnumber size 1]
 SetFactory("OpenCASCADE");
-DefineConstant[size = 1, degrees = 2];
+DefineConstant[size = 0.5, degrees = 2];
 
 Rectangle(1) = {0, 0, 0, 40, 38.1};
 Rectangle(2) = {9.9, 0, 0, 19.65, 28.2};

@@ -28,7 +28,7 @@ fn noise(folder: &Path) -> Result<(), Diagnostic> {
     chart.save(folder.join("paper_noise.png"))
 }
 
-/// The classical G diverges only where it has a lower quadrature rule than M and X, and the mesh is coarse.
+/// The classical G diverges only where it has a lower quadrature rule than M and X.
 fn conductance(folder: &Path) -> Result<(), Diagnostic> {
     let mut chart = Chart::new("G against G_e under a sinusoidal current: |v(a)|", "time", "s");
     let variants = [
@@ -36,29 +36,23 @@ fn conductance(folder: &Path) -> Result<(), Diagnostic> {
         ("G", "conductance=classical"),
         ("G_e", "conductance=stabilized"),
     ];
-    for mesh in ["mesh_size=8", "mesh_size=1.55"] {
+    for mesh in ["mesh_size=14", "mesh_size=1.62"] {
         for (number, (name, variant)) in variants.into_iter().enumerate() {
             let settings: Vec<&str> = PAPER_MODEL.into_iter().chain([mesh]).chain(variant.split(' ')).collect();
             let device = Device::load(DEVICE, &settings)?;
             let text = format!(
-                "{name}\n.model choke FW file={DEVICE} {}\nI1 0 a SIN(0 1 50)\nFW1 a 0 choke\n.options method=euler fixedstep\n.tran 10u 22m",
+                "{name}\n.model choke FW file={DEVICE} {}\nI1 0 a SIN(0 1 50)\nFW1 a 0 choke\n.options method=euler fixedstep\n.tran 100u 22m",
                 settings.join(" ")
             );
-            let voltage = Netlist::parse(&text)?.run().map(|results| points(&results, "v(a)"));
-            let peak = voltage
-                .as_ref()
-                .map_or(f64::INFINITY, |points| points.iter().map(|point| point.1.abs()).fold(0.0, f64::max));
+            let voltage = points(&Netlist::parse(&text)?.run()?, "v(a)");
+            let peak = voltage.iter().map(|point| point.1.abs()).fold(0.0, f64::max);
             println!("{} nodes, {name}: {}, peak {peak:.4e} V", device.nodes(), device.class());
             if number == 0 {
                 chart.panel(&format!("{} nodes", device.nodes()), "V").logarithmic();
             }
             chart.line(
                 name,
-                voltage
-                    .unwrap_or_default()
-                    .into_iter()
-                    .map(|(time, volts)| (time, volts.abs()))
-                    .take_while(|point| point.1 < 1e6),
+                voltage.into_iter().map(|(time, volts)| (time, volts.abs())).take_while(|point| point.1 < 1e6),
             );
         }
     }

@@ -156,6 +156,9 @@ impl<'a> Recorder<'a> {
         if text.starts_with("all") || text.contains("(*)") || text.starts_with('(') {
             return Ok(());
         }
+        if text.starts_with("p(") {
+            return Err(Diagnostic::error("the power `p()` cannot be saved").note("measure v(a,b)*i(part)"));
+        }
         let (kind, arguments) = bare_signal(text);
         let expr =
             if text.contains(['(', '{', '\'']) { expr::parse(text)? } else { Expr::Signal(kind.into(), arguments) };

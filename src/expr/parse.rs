@@ -196,6 +196,11 @@ impl Reader<'_> {
             self.rest = rest;
             return Ok(Expr::Number(literal.value));
         }
+        // ngspice's `@r1[i]`.
+        if let Some(end) = text.find(']').filter(|_| text.starts_with('@')) {
+            self.rest = &text[end + 1..];
+            return Ok(Expr::Name(text[..=end].to_ascii_lowercase()));
+        }
         let (rest, name) = identifier(text).map_err(|_| unexpected(text, "a value"))?;
         self.rest = rest;
         let name = name.to_ascii_lowercase();

@@ -11,6 +11,7 @@ fn every_form_in_a_transient() {
         ("AVG v(a) FROM=0.25 TO=0.75", 1.0),
         ("RMS v(a)", 2.0 / 3f64.sqrt()),
         ("INTEG i(R1) FROM 0 TO 2", 0.5),
+        ("MAX @r1[i]", 0.5),
         ("MIN v(a) FROM=0.3 TO=1.2", 0.6),
         ("PP v(a) FROM=0.3 TO=1.2", 1.4),
         ("MAX_AT v(a) FROM=2 TO=4", 3.0),

@@ -91,6 +91,28 @@ fn a_comparator_without_hysteresis_chatters_to_a_result_that_names_it() {
 }
 
 #[test]
+fn a_rectifiers_current_pulses_carry_the_loads_charge() {
+    let lines = "V1 a 0 SIN(0 325 50)\nD1 a p d\nC1 p 0 470u\nR1 p 0 500\n.model d D\n.tran 100u 100m 60m\n.meas tran load AVG i(R1)";
+    assert_near(measure(&format!("{lines}\n.meas tran diode AVG i(D1)\n.meas tran x PARAM diode/load")), 1.0, 0.002);
+}
+
+#[test]
+fn latches_without_capacitance_snap_once_and_stay() {
+    let period = "\n.meas tran x TRIG v(o) VAL=2 RISE=2 TARG v(o) VAL=2 RISE=3";
+    for output in ["12*tanh(1e3*v(p,m))", "limit(1e5*v(p,m),-12,12)"] {
+        let lines = format!(
+            "B1 o 0 V={output}\nR1 o p 10k\nR2 p 0 10k\nR3 o m 10k\nC1 m 0 100n ic=7\n.tran 10u 10m uic{period}"
+        );
+        assert_near(measure(&lines), 2e-3 * 3f64.ln(), 0.005);
+    }
+    let astable = |model: &str| {
+        let lines = "V1 s 0 5\nR1 s o 1k\nR2 s b 1k\nR3 s x 47k\nR4 s y 47k\nC1 o y 100n\nC2 b x 100n IC=4\nQ1 o x 0 q\nQ2 b y 0 q";
+        measure(&format!("{lines}\n.model q NPN({model})\n.tran 10u 30m uic{period}"))
+    };
+    assert_near(astable(""), astable("cje=1p cjc=1p"), 0.005);
+}
+
+#[test]
 fn an_oscillator_starts_from_its_operating_point() {
     let lines = "V1 s 0 1\nL1 s a 1m\nC1 a 0 1u\nB1 a s I=0.02*(v(a,s)**3/3-v(a,s))\n.tran 1u 10m\n.meas tran x PP v(a) FROM=9m";
     assert_near(measure(lines), 4.0, 0.01);

@@ -38,7 +38,7 @@ impl Analysis {
         let analysis = match fields.card.head().trim_start_matches('.') {
             "dc" => read_dc(fields, scope),
             "ac" => read_ac(fields).map(Self::Ac),
-            "tran" => read_tran(fields, options).map(Self::Transient),
+            "tran" | "tran/op" => read_tran(fields, options).map(Self::Transient),
             _ => Ok(Self::OperatingPoint),
         };
         analysis.and_then(|analysis| fields.finish().map(|()| analysis)).map_err(|error| error.or_at(&span))

@@ -51,7 +51,7 @@ impl Plan {
                 ".meas" | ".measure" | ".four" | ".fourier" | ".print" | ".plot" | ".save" | ".probe" | ".probe64" => {
                     plan.outputs.push(card.clone())
                 }
-                head if Kind::from_keyword(&head[1..]).is_some() => analyses.push(card.clone()),
+                head if Kind::from_keyword(head[1..].trim_end_matches("/op")).is_some() => analyses.push(card.clone()),
                 head if is_in(COSMETIC, head) => {}
                 head if is_in(OTHER_ANALYSES, head) => skipped.push(card),
                 head => {

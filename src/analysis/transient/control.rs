@@ -14,6 +14,13 @@ const LEAST_CURRENT: f64 = 1e-10;
 const DYNAMIC_RANGE: [f64; 2] = [1e-7, 1e-5];
 /// A semiconductor's own charges settle quickly, so their errors do not add up, and may be larger.
 const PARASITIC_SLACK: f64 = 7.0;
+/// An unknown has jumped if the predictor missed it by this share of its size, and this much more.
+const JUMP: [f64; 2] = [0.2, 0.05];
+/// The error must also be small against the state's recent changes in a step, by this many times RELTOL. Otherwise the
+/// current of a reservoir capacitor would be lost in the tolerance of its voltage. That tightens it down to these shares:
+/// in a second-order step, and in the Euler steps that cross a kink.
+const PACE: f64 = 15.0;
+const TIGHTEST: [f64; 2] = [0.2, 0.01];
 /// At a kink the third derivative is at least this many times its recent size.
 const SUDDEN: f64 = 10.0;
 
@@ -107,10 +114,13 @@ struct Watch {
     pair: Pair,
     is_current: bool,
     relative: f64,
+    pace: f64,
     value: f64,
     rate: f64,
     trend: Trend,
     peak: f64,
+    /// The largest rate over a long and a short past.
+    fastest: f64,
     peak_rate: f64,
     peak_jerk: f64,
     /// The last wobble, and how often in a row that changed sign.
@@ -121,7 +131,7 @@ struct Watch {
 pub struct Verdict {
     /// Relative to the tolerance.
     pub error: f64,
-    /// Whether a state's slope broke within the step, so that the trapezoidal rule would overshoot and ring.
+    /// Whether a state's slope broke within the step, so that the rule would overshoot and ring.
     pub has_kink: bool,
 }
 
@@ -136,12 +146,13 @@ impl Control {
     pub fn new(circuit: &Circuit, options: &Options) -> Self {
         let tolerances = &options.tolerances;
         let watch = |state: &State| {
-            let slack =
-                if "djmq".contains(circuit.parts[state.part as usize].letter()) { PARASITIC_SLACK } else { 1.0 };
+            let is_parasitic = "djmq".contains(circuit.parts[state.part as usize].letter());
+            let (slack, pace) = if is_parasitic { (PARASITIC_SLACK, 1e30) } else { (1.0, PACE * tolerances.relative) };
             let is_current = circuit.unknowns[state.pair.ends()[0]].kind == UnknownKind::Current;
             Watch {
                 pair: state.pair,
                 is_current,
+                pace,
                 relative: slack * tolerances.relative * options.truncation,
                 ..Watch::default()
             }
@@ -188,7 +199,13 @@ impl Control {
                 (_, Rule::Euler) => step.error_share * (change - step.length * watch.trend.slope).abs(),
                 _ => step.error_share * miss,
             };
-            verdict.error = larger(error / tolerance, verdict.error);
+            let mut allowed = tolerance;
+            if step.known == 2 {
+                let by_pace = watch.pace * step.length * larger(watch.fastest, change.abs() * step.inverse);
+                allowed =
+                    larger(by_pace, TIGHTEST[usize::from(step.rule == Rule::Euler)] * tolerance + floor).min(tolerance);
+            }
+            verdict.error = larger(error / allowed, verdict.error);
             if step.rule == Rule::Trapezoidal && miss * step.jerk_share > SUDDEN * watch.peak_jerk {
                 let rate = watch.pair.across(rates);
                 let wobble = watch.trend.after(change, step).wobble(rate, step).abs();
@@ -208,7 +225,10 @@ impl Control {
     #[inline]
     pub fn accept(&mut self, step: &Step, past: &[History], x: &[f64], rates: &[f64]) -> bool {
         for ((trend, past), value) in self.trends.iter_mut().zip(past).zip(x) {
-            *trend = trend.after(value - past.value, step);
+            // A trend through a jump would throw the next guess far off, perhaps onto another branch of a latch.
+            let has_jumped =
+                (value - past.value - trend.rise(step)).abs() > JUMP[0] * (value.abs() + past.value.abs()) + JUMP[1];
+            *trend = if has_jumped { Trend::default() } else { trend.after(value - past.value, step) };
         }
         let mut is_ringing = false;
         for watch in &mut self.watches {
@@ -224,6 +244,7 @@ impl Control {
             // The tiny sums keep fading peaks out of the subnormal range, where arithmetic is slow.
             watch.peak = larger(PEAK_MEMORY * watch.peak + TINY, value.abs());
             watch.peak_rate = larger(RATE_MEMORY * watch.peak_rate + TINY, rate.abs());
+            watch.fastest = larger(PEAK_MEMORY * watch.fastest + TINY, rate.abs());
             watch.peak_jerk = larger(JERK_MEMORY * watch.peak_jerk + TINY, jerk);
             let wobble = if step.rule == Rule::Trapezoidal { watch.trend.wobble(rate, step) } else { 0.0 };
             let is_audible = (wobble.abs() > 1e-3 * watch.peak_rate) & (wobble.abs() * step.length > 1e-3 * *floor);

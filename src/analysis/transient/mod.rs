@@ -334,5 +334,15 @@ fn solve_somehow(solver: &mut Solver, attempt: &Attempt) -> Result<super::newton
     solver.restore();
     let Err(failure) = solver.newton(&Attempt { max_iterations: 100, ..*attempt })? else { return Ok(Ok(())) };
     solver.restore();
-    Ok(solver.relax(attempt)?.or(Err(failure)))
+    if solver.relax(attempt)?.is_ok() {
+        return Ok(Ok(()));
+    }
+    // Just past a fold, small steps barely move. A start from far away finds the other branch.
+    for factor in [-1.0, 0.0, 2.0] {
+        solver.x.iter_mut().zip(&solver.past).for_each(|(value, past)| *value = factor * past.value);
+        if solver.newton(&Attempt { max_iterations: 100, ..*attempt })?.is_ok() {
+            return Ok(Ok(()));
+        }
+    }
+    Ok(Err(failure))
 }

@@ -29,6 +29,7 @@ impl Transient<'_, '_> {
             point.solve(self.solver, &mut self.guards, false)?;
             self.guards.accept(1.0, 0.0, 0);
             self.warn_of_unused_values();
+            self.warn_of_overruled_voltages();
             self.solver.force(diagnosis.references.clone());
             if self.solver.circuit.initial_voltages.is_empty() {
                 return self.record().and_then(|()| self.nudge(diagnosis));
@@ -164,17 +165,20 @@ impl Transient<'_, '_> {
                 circuit.point_at(warning, &parts).note(format!("they jump, conserving charge and flux: {changes}"));
             self.warnings.push(warning.note("give IC= values that agree with each other and with the sources"));
         }
-        let is_overruled = |&&(node, voltage): &&(usize, f64)| {
-            !self.tran.skips_operating_point && (x[node] - voltage).abs() > 1e-2 * voltage.abs() + 1e-3
-        };
-        let overruled: Vec<usize> = circuit.initial_voltages.iter().filter(is_overruled).map(|hold| hold.0).collect();
-        if !overruled.is_empty() {
-            let warning = Diagnostic::warning(format!(
-                ".ic cannot hold {}",
-                list(overruled.iter().map(|&node| circuit.signal_name(node)))
-            ));
-            self.warnings
-                .push(warning.note("a source sets it, or no capacitor keeps it: give .ic for the nodes of capacitors"));
+    }
+
+    fn warn_of_overruled_voltages(&self) {
+        let (circuit, x) = (&self.solver.circuit, &self.solver.x);
+        for &(node, _) in circuit
+            .initial_voltages
+            .iter()
+            .filter(|&&(node, voltage)| (x[node] - voltage).abs() > 1e-3 * voltage.abs() + 1e-4)
+        {
+            let warning =
+                Diagnostic::warning(format!(".ic cannot hold {}, since a source sets it", circuit.signal_name(node)));
+            self.warnings.push(
+                circuit.point_at(warning, &[circuit.unknowns[node].part as usize]).note("leave that node out of .ic"),
+            );
         }
     }
 }

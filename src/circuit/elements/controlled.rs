@@ -71,7 +71,11 @@ fn read_linear(
 ) -> Result<()> {
     let looks_like_fw = builder.fields.card.head().starts_with("fw");
     let hint = |error: Diagnostic| {
-        if looks_like_fw { error.note("a field device's line must end in the name of an FW model") } else { error }
+        if looks_like_fw {
+            error.note("a field device's line must end in the name of an FW model, and takes no IC=")
+        } else {
+            error
+        }
     };
     let control = if reads_voltage { builder.pins()? } else { builder.controlling_current().map_err(hint)? };
     let given = builder.fields.number("a gain").map_err(hint)?;

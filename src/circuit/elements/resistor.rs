@@ -4,7 +4,7 @@ use super::behavioural::{Behaviour, Form};
 use super::value::{Passive, Spelling, Value};
 use crate::circuit::builder::Builder;
 use crate::circuit::{BranchKind, Pair};
-use crate::report::Result;
+use crate::report::{Diagnostic, Result};
 
 /// Stands in for zero. Unlike a true short, several of these can form a loop.
 const SMALLEST: f64 = 1e-6;
@@ -18,6 +18,10 @@ pub fn read_value(builder: &mut Builder, nodes: Pair) -> Result<()> {
     let spelling = Spelling { what: "a resistance", keys: "r res resistance", integral_key: "" };
     let Passive { value, copies, mut parameters } = Passive::read(builder, &spelling)?;
     parameters.ignore("noiseless");
+    if parameters.get("ac").is_some() {
+        return Err(Diagnostic::error("a separate AC resistance is not supported")
+            .note("use a large inductor or capacitor to open or close a loop at DC"));
+    }
     match value {
         Value::Constant(0.0) => {
             let warning =

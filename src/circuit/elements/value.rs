@@ -112,5 +112,8 @@ fn from_geometry(part: &mut Parameters, model: &mut Parameters) -> Option<f64> {
         (part.or("w", model.or("defw", 1e-5)) - narrowing, part.get("l").map(|length| length - shortening));
     let (sheet, area, edge) = (model.get("rsh"), model.get("cj"), model.or("cjsw", 0.0));
     let length = length?;
-    sheet.map(|sheet| sheet * length / width).or(area.map(|area| area * length * width + 2.0 * edge * (length + width)))
+    // ngspice takes NARROW and SHORT from both sides of a resistor, and from one side of a capacitor.
+    sheet
+        .map(|sheet| sheet * (length - shortening) / (width - narrowing))
+        .or(area.map(|area| area * length * width + 2.0 * edge * (length + width)))
 }
