@@ -15,6 +15,7 @@ fn mistakes_in_a_netlist() {
         ("R2 a 0 {rload}", "unknown parameter `rload`"),
         ("R2 a 0", "two nodes and the value"),
         ("R1 a 0 2", "rename one"),
+        ("V2 b 0 pulse(0 1) pulse(0 5)", "pulse"),
         ("X1 a s\n.subckt s p q\n.ends", "one node for each pin"),
         ("B1 b 0 V=v(aa)", "did you mean `a`?"),
         ("K1 L1 L2 0.9", "no part `l1`"),

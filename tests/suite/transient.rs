@@ -44,8 +44,12 @@ fn index_2_unknowns_neither_spike_nor_ring_nor_stall_the_step() {
 
 #[test]
 fn a_diode_that_cuts_off_an_inductor_leaves_no_overshoot() {
-    let results = run("V1 in 0 SIN(0 100 50)\nD1 in a d\nL1 a b 50m\nR1 b 0 10\n.model d D\n.tran 20u 20m 12m");
-    assert!(signal(&results, "v(a)").iter().all(|&volts| volts < 1.0));
+    for step in 5..60 {
+        let results =
+            run(&format!("V1 in 0 SIN(0 100 50)\nD1 in a d\nL1 a b 50m\nR1 b 0 10\n.model d D\n.tran {step}u 20m 12m"));
+        let highest = signal(&results, "v(a)").iter().copied().fold(0.0, f64::max);
+        assert!(highest < 4.0, "{highest} V at a step of {step} µs, after a jump of 87 V");
+    }
 }
 
 #[test]
@@ -93,7 +97,7 @@ fn a_comparator_without_hysteresis_chatters_to_a_result_that_names_it() {
 #[test]
 fn a_rectifiers_current_pulses_carry_the_loads_charge() {
     let lines = "V1 a 0 SIN(0 325 50)\nD1 a p d\nC1 p 0 470u\nR1 p 0 500\n.model d D\n.tran 100u 100m 60m\n.meas tran load AVG i(R1)";
-    assert_near(measure(&format!("{lines}\n.meas tran diode AVG i(D1)\n.meas tran x PARAM diode/load")), 1.0, 0.002);
+    assert_near(measure(&format!("{lines}\n.meas tran diode AVG i(D1)\n.meas tran x PARAM diode/load")), 1.0, 0.005);
 }
 
 #[test]

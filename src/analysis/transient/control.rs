@@ -209,13 +209,13 @@ impl Control {
             if step.rule == Rule::Trapezoidal && miss * step.jerk_share > SUDDEN * watch.peak_jerk {
                 let rate = watch.pair.across(rates);
                 let wobble = watch.trend.after(change, step).wobble(rate, step).abs();
-                verdict.has_kink |= wobble > 0.08 * larger(watch.peak_rate, rate.abs())
+                verdict.has_kink |= wobble > 0.02 * larger(watch.peak_rate, rate.abs())
                     && wobble * step.length > 1e-3 * tolerance + floor;
             } else if step.rule == Rule::Gear {
                 // Just after a kink, Gear's rule carries the old slope's end into the new one.
                 let swing = step.length * watch.pair.across(rates).abs();
-                verdict.has_kink |= swing > 3.0 * change.abs()
-                    && swing > 0.1 * step.length * watch.peak_rate + 1e-3 * tolerance + floor;
+                verdict.has_kink |=
+                    swing > 3.0 * change.abs() && swing > 0.005 * step.length * watch.peak_rate + 1e-4 * tolerance;
             }
         }
         verdict
@@ -245,7 +245,10 @@ impl Control {
             watch.peak = larger(PEAK_MEMORY * watch.peak + TINY, value.abs());
             watch.peak_rate = larger(RATE_MEMORY * watch.peak_rate + TINY, rate.abs());
             watch.fastest = larger(PEAK_MEMORY * watch.fastest + TINY, rate.abs());
-            watch.peak_jerk = larger(JERK_MEMORY * watch.peak_jerk + TINY, jerk);
+            // A kink that a Gear step passed over must still look sudden to the next step.
+            if step.rule != Rule::Gear {
+                watch.peak_jerk = larger(JERK_MEMORY * watch.peak_jerk + TINY, jerk);
+            }
             let wobble = if step.rule == Rule::Trapezoidal { watch.trend.wobble(rate, step) } else { 0.0 };
             let is_audible = (wobble.abs() > 1e-3 * watch.peak_rate) & (wobble.abs() * step.length > 1e-3 * *floor);
             watch.reversals =

@@ -57,7 +57,7 @@ pub struct Transient<'a, 'b> {
     /// How many steps are still to be taken by the damping rules.
     euler_steps: u8,
     gear_steps: u8,
-    may_extend_euler: bool,
+    spare_euler_steps: u8,
     blind_steps: usize,
     /// The largest capacitance that has no end on ground.
     floating_capacitance: f64,
@@ -91,7 +91,7 @@ impl<'a, 'b> Transient<'a, 'b> {
             known: 0,
             euler_steps: 0,
             gear_steps: 0,
-            may_extend_euler: false,
+            spare_euler_steps: 0,
             blind_steps: 0,
             solver,
             recorder,
@@ -259,10 +259,11 @@ impl<'a, 'b> Transient<'a, 'b> {
                 self.wanted = fitted * if is_solved { self.step.growth(verdict.error).max(0.02) } else { 0.125 };
                 is_aimed = false;
                 Some(self.wanted.min(0.9 * length))
-            } else if verdict.has_kink && (rule == Rule::Trapezoidal || self.may_extend_euler) {
-                // The kink may lie in the second Euler step. One more is allowed, and no more, since each one damps.
-                self.may_extend_euler = rule == Rule::Trapezoidal;
-                (self.euler_steps, self.gear_steps) = (1 + u8::from(self.may_extend_euler), 1);
+            } else if verdict.has_kink && (rule == Rule::Trapezoidal || self.spare_euler_steps > 0) {
+                // The kink may lie beyond the two Euler steps. Only a few more are allowed, since each one damps.
+                let is_new = rule == Rule::Trapezoidal;
+                self.spare_euler_steps = if is_new { 3 } else { self.spare_euler_steps - 1 };
+                (self.euler_steps, self.gear_steps) = (1 + u8::from(is_new), 1);
                 Some(0.5 * fitted)
             } else if self.guards.is_empty() {
                 None
@@ -293,7 +294,7 @@ impl<'a, 'b> Transient<'a, 'b> {
         match step.rule {
             Rule::Euler => self.euler_steps = self.euler_steps.saturating_sub(1),
             Rule::Gear => self.gear_steps = self.gear_steps.saturating_sub(1),
-            Rule::Trapezoidal => (self.gear_steps, self.may_extend_euler) = (if is_ringing { 2 } else { 0 }, false),
+            Rule::Trapezoidal => (self.gear_steps, self.spare_euler_steps) = (if is_ringing { 2 } else { 0 }, 0),
         }
         if self.wanted < self.longest || error > 0.3 {
             let allowed = step.length * if error < 0.009 { MAX_GROWTH } else { step.growth(error).min(MAX_GROWTH) };

@@ -42,7 +42,8 @@ pub fn read(builder: &mut Builder) -> Result<()> {
         } else if steady.is_none()
             && (fields.keyword("dc") || fields.at_number() || fields.words_left() == 1 && !name.is_empty())
         {
-            let is_left_out = fields.peek().is_none_or(|next| next == "ac" || Waveform::NAMES.contains(&next));
+            let is_left_out =
+                name == "dc" && fields.peek().is_none_or(|next| next == "ac" || Waveform::NAMES.contains(&next));
             steady = if is_left_out { None } else { Some(fields.number("a value")?) };
         } else {
             break;

@@ -105,7 +105,8 @@ impl Process {
             oxide,
             gain: model.not_negative("kp", if oxide > 0.0 { mobility * oxide } else { 2e-5 }) * slowing * width
                 / length,
-            mobility: mobility * slowing,
+            // SPICE's level 2 finds its velocity saturation with the mobility at the nominal temperature.
+            mobility: if level == 2 { mobility } else { mobility * slowing },
             built_in: sign * (threshold + 0.5 * narrowing_gap) - body_factor * potential.sqrt()
                 + 0.5 * (surface_potential - potential),
             body_factor,
