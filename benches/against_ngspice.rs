@@ -8,7 +8,7 @@ use std::process::Command;
 use std::time::Instant;
 
 const FOILSPICE: &str = env!("CARGO_BIN_EXE_foilspice");
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
 /// The best of several runs, and what the last one printed.
 struct Timing {
@@ -74,7 +74,7 @@ fn circuits(folder: &Path, is_wanted: &dyn Fn(&str) -> bool) {
         let theirs = format!("benches/netlists/{}.cir", if name == "buck" { "buck_lumped" } else { name });
         let ours = if name == "buck" { "netlists/buck.cir" } else { &theirs };
         let [plain, peer, with_raw, peer_with_raw] = race(
-            if name == "rlc_grid" { 2 } else { ROUNDS },
+            if name == "rlc_grid" { 1 } else { ROUNDS },
             [
                 (FOILSPICE, &["run", ours, "--stats"]),
                 ("ngspice", &["-b", &theirs]),
@@ -122,7 +122,7 @@ fn devices(folder: &Path) {
     .unwrap();
     compare(
         "1,000 periods of flyback.cir: a linear and a saturating core",
-        3,
+        1,
         &["run", &linear],
         &["run", "netlists/flyback.cir"],
     );

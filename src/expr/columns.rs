@@ -25,7 +25,7 @@ pub fn two_columns(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
             [Some(first), Some(second)] => rows.push([first, second]),
             [] => {}
             _ if line.starts_with(['#', '*', ';']) => {}
-            [None, ..] if rows.is_empty() => {}
+            _ if rows.is_empty() && numbers.iter().all(Option::is_none) && !line.starts_with(char::is_numeric) => {}
             _ => {
                 return Err(span
                     .error("this line is not two numbers")

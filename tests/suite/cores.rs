@@ -102,6 +102,8 @@ fn faulty_curves_are_refused_and_data_sheet_tables_are_read() {
     ] {
         info(curve).expect(1, &[words]);
     }
+    folder.write("bh.csv", "H,B\nn/a,0.125\n150,0.25");
+    info("'bh.csv'").expect(1, &["not two numbers"]);
     let clean = info("[[40, 0.125], [150, 0.25], [900, 0.375]]").expect(0, &[]).output;
     for table in [
         "H,B\n0,0\n40,0.125\n150,0.25\n900,0.375",

@@ -212,10 +212,11 @@ impl Control {
                 verdict.has_kink |= wobble > 0.02 * larger(watch.peak_rate, rate.abs())
                     && wobble * step.length > 1e-3 * tolerance + floor;
             } else if step.rule == Rule::Gear {
-                // Just after a kink, Gear's rule carries the old slope's end into the new one.
-                let swing = step.length * watch.pair.across(rates).abs();
+                // At a kink or just after it, Gear's rule gives a rate against the change, or far beyond it.
+                let swing = step.length * watch.pair.across(rates);
+                let overshoots = swing * change < 0.0 || swing.abs() > 3.0 * change.abs();
                 verdict.has_kink |=
-                    swing > 3.0 * change.abs() && swing > 0.005 * step.length * watch.peak_rate + 1e-4 * tolerance;
+                    overshoots && swing.abs() > 0.005 * step.length * watch.peak_rate + 1e-4 * tolerance;
             }
         }
         verdict

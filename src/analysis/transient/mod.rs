@@ -50,6 +50,8 @@ pub struct Transient<'a, 'b> {
     /// Whether those limits change from step to step.
     has_moving_limits: bool,
     prefers_few_step_lengths: bool,
+    /// Then its only kinks are at corners, and what looks like another is a fast oscillation.
+    is_linear: bool,
     step: Step,
     earlier: [f64; 2],
     /// Steps since the last corner, up to 2.
@@ -80,6 +82,7 @@ impl<'a, 'b> Transient<'a, 'b> {
             has_moving_limits: waveforms.any(|waveform| waveform.has_moving_limit())
                 || circuit.elements.iter().any(|element| element.has_own_time_scale()),
             prefers_few_step_lengths: circuit.elements.iter().any(|element| element.prefers_few_step_lengths()),
+            is_linear: circuit.is_linear(),
             floating_capacitance: floating.map(|term| term.value.abs()).fold(0.0, f64::max),
             time: 0.0,
             wanted: tran.longest,
@@ -258,8 +261,12 @@ impl<'a, 'b> Transient<'a, 'b> {
             let shorter = if !is_solved || verdict.error > 1.0 {
                 self.wanted = fitted * if is_solved { self.step.growth(verdict.error).max(0.02) } else { 0.125 };
                 is_aimed = false;
+                // A step that fails this badly in the wake of a kink shows that the kink is still ahead.
+                if self.spare_euler_steps > 0 && verdict.error > 3.0 {
+                    (self.euler_steps, self.gear_steps, self.spare_euler_steps) = (2, 1, 3);
+                }
                 Some(self.wanted.min(0.9 * length))
-            } else if verdict.has_kink && (rule == Rule::Trapezoidal || self.spare_euler_steps > 0) {
+            } else if verdict.has_kink && !self.is_linear && (rule == Rule::Trapezoidal || self.spare_euler_steps > 0) {
                 // The kink may lie beyond the two Euler steps. Only a few more are allowed, since each one damps.
                 let is_new = rule == Rule::Trapezoidal;
                 self.spare_euler_steps = if is_new { 3 } else { self.spare_euler_steps - 1 };
