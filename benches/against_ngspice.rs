@@ -74,7 +74,7 @@ fn circuits(folder: &Path, is_wanted: &dyn Fn(&str) -> bool) {
         let theirs = format!("benches/netlists/{}.cir", if name == "buck" { "buck_lumped" } else { name });
         let ours = if name == "buck" { "netlists/buck.cir" } else { &theirs };
         let [plain, peer, with_raw, peer_with_raw] = race(
-            if name == "rlc_grid" { 1 } else { ROUNDS },
+            if name == "rlc_grid" { 2 } else { ROUNDS },
             [
                 (FOILSPICE, &["run", ours, "--stats"]),
                 ("ngspice", &["-b", &theirs]),
