@@ -113,6 +113,7 @@ impl Trend {
 struct Watch {
     pair: Pair,
     is_current: bool,
+    is_parasitic: bool,
     relative: f64,
     pace: f64,
     value: f64,
@@ -152,6 +153,7 @@ impl Control {
             Watch {
                 pair: state.pair,
                 is_current,
+                is_parasitic,
                 pace,
                 relative: slack * tolerances.relative * options.truncation,
                 ..Watch::default()
@@ -206,6 +208,10 @@ impl Control {
                     larger(by_pace, TIGHTEST[usize::from(step.rule == Rule::Euler)] * tolerance + floor).min(tolerance);
             }
             verdict.error = larger(error / allowed, verdict.error);
+            // A transistor's capacitances have kinks all the time, and the watch for ringing is enough for them.
+            if watch.is_parasitic {
+                continue;
+            }
             if step.rule == Rule::Trapezoidal && miss * step.jerk_share > SUDDEN * watch.peak_jerk {
                 let rate = watch.pair.across(rates);
                 let wobble = watch.trend.after(change, step).wobble(rate, step).abs();
