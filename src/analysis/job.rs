@@ -302,7 +302,7 @@ impl Job {
             warnings
                 .push(solver.circuit.point_at(warning, &[device.part]).note("check the result with reduction=none"));
         }
-        result.effort += Effort { factorizations: solver.system.factorizations, ..solver.effort };
+        result.effort += Effort { factorizations: solver.system.lu.factorizations, ..solver.effort };
         let surroundings = Surroundings {
             circuit: &solver.circuit,
             scope: &scope,

@@ -1,9 +1,11 @@
 //! Turns instances into a [`Circuit`]. Each element's reader describes its part through a [`Builder`].
 
 use std::rc::Rc;
-use std::sync::Arc;
+
+use smol_str::SmolStr;
 
 use super::elements::{self, CouplingCard};
+use super::names::Names;
 use super::{Branch, BranchKind, Circuit, Element, Options, Pair, Part, Stamp, State, Term, Timing};
 use super::{Resources, Unknown, UnknownKind};
 use crate::netlist::{Card, Fields, GROUND, ModelCard, Scope, flatten};
@@ -30,8 +32,7 @@ pub struct Builder<'a> {
 impl Circuit {
     pub fn build(top: &Rc<Scope>, context: &Context) -> Result<Self> {
         let (mut circuit, mut couplings, mut voltages) = (Self::default(), Vec::new(), Vec::new());
-        circuit.part_numbers.reserve(top.size());
-        circuit.node_numbers.reserve(top.size() / 2);
+        circuit.node_numbers = Names::with_capacity(top.size() / 2);
         circuit.node(GROUND, 0);
         circuit.unknowns[0].is_defined = true;
         flatten(top, context.warnings, &mut |card, scope| {
@@ -39,12 +40,13 @@ impl Circuit {
             if card.text().starts_with('.') {
                 return read_voltages(&mut fields, &mut voltages);
             }
-            let part = circuit.add_part(card, scope)?;
+            let part = circuit.add_part(card, scope);
             let (circuit, couplings) = (&mut circuit, &mut couplings);
             let mut builder = Builder { fields, scope, context, circuit, couplings, part };
             elements::read(&mut builder).map_err(|error| error.or_at(&card.span()))?;
             builder.fields.finish()
         })?;
+        circuit.index_parts()?;
         elements::couple(&mut circuit, &couplings)?;
         circuit.define_mentioned()?;
         circuit.add_shunts(context.options);
@@ -60,34 +62,39 @@ impl Circuit {
         Ok(circuit)
     }
 
-    fn add_part(&mut self, card: &Card, scope: &Scope) -> Result<usize> {
-        let name: Arc<str> =
-            if scope.prefix.is_empty() { card.head().into() } else { scope.element(card.head()).into() };
-        if let Some(first) = self.part_numbers.insert(name.clone(), self.parts.len() as u32) {
-            let first = &self.parts[first as usize];
-            let error = first.card.span().error(format!("two parts are named {}", first.label()));
-            return Err(error.at(&card.span()).note("rename one of them"));
-        }
+    fn add_part(&mut self, card: &Card, scope: &Scope) -> usize {
+        let name = if scope.prefix.is_empty() { card.head().into() } else { scope.element(card.head()).into() };
         self.parts.push(Part { name, card: card.clone(), first_pin: self.pins.len() as u32 });
-        Ok(self.parts.len() - 1)
+        self.parts.len() - 1
     }
 
-    fn add_unknown(&mut self, name: Arc<str>, kind: UnknownKind, part: usize) -> usize {
+    /// All at once, since a tight loop overlaps its waits for memory.
+    fn index_parts(&mut self) -> Result<()> {
+        self.part_numbers = Names::with_capacity(self.parts.len());
+        for (number, part) in self.parts.iter().enumerate() {
+            let first = self.part_numbers.find_or_add(&part.name, number, &self.parts);
+            if first != number {
+                let first = &self.parts[first];
+                let error = first.card.span().error(format!("two parts are named {}", first.label()));
+                return Err(error.at(&part.card.span()).note("rename one of them"));
+            }
+        }
+        Ok(())
+    }
+
+    fn add_unknown(&mut self, name: SmolStr, kind: UnknownKind, part: usize) -> usize {
         self.unknowns.push(Unknown { name, kind, part: part as u32, is_defined: false });
         self.unknowns.len() - 1
     }
 
     pub(super) fn node(&mut self, name: &str, part: usize) -> usize {
-        self.node_numbers.get(name).map(|&number| number as usize).unwrap_or_else(|| {
-            let name: Arc<str> = name.into();
-            self.node_numbers.insert(name.clone(), self.unknowns.len() as u32);
-            self.add_unknown(name, UnknownKind::Node, part)
-        })
+        let number = self.node_numbers.find_or_add(name, self.unknowns.len(), &self.unknowns);
+        if number == self.unknowns.len() { self.add_unknown(name.into(), UnknownKind::Node, part) } else { number }
     }
 
     /// The current of the part with this name, whose line may be still to come.
-    pub(super) fn current(&mut self, name: Arc<str>, part: usize) -> usize {
-        let number = *self.current_numbers.entry(name.clone()).or_insert(self.unknowns.len() as u32) as usize;
+    pub(super) fn current(&mut self, name: SmolStr, part: usize) -> usize {
+        let number = self.current_numbers.find_or_add(&name, self.unknowns.len(), &self.unknowns);
         if number == self.unknowns.len() { self.add_unknown(name, UnknownKind::Current, part) } else { number }
     }
 
@@ -243,13 +250,13 @@ impl Builder<'_> {
         self.named_current(self.circuit.parts[self.part].name.clone(), nodes, kind)
     }
 
-    pub fn named_current(&mut self, name: Arc<str>, nodes: Pair, kind: BranchKind) -> Pair {
+    pub fn named_current(&mut self, name: SmolStr, nodes: Pair, kind: BranchKind) -> Pair {
         let number = self.define_current(name);
         self.connect_current(number, nodes, kind)
     }
 
     /// The unknown for a current with this name. The caller gives it its equation.
-    pub fn define_current(&mut self, name: Arc<str>) -> usize {
+    pub fn define_current(&mut self, name: SmolStr) -> usize {
         let number = self.circuit.current(name, self.part);
         let unknown = &mut self.circuit.unknowns[number];
         (unknown.is_defined, unknown.part) = (true, self.part as u32);

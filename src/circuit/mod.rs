@@ -5,6 +5,7 @@
 mod builder;
 mod element;
 mod elements;
+mod names;
 mod options;
 mod pair;
 mod resources;
@@ -14,7 +15,9 @@ mod waveform;
 
 use std::sync::Arc;
 
+use names::{Named, Names};
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
 pub use builder::Context;
 pub use element::{Element, Equations, Instant, Stamp};
@@ -58,13 +61,13 @@ pub struct Circuit {
     /// Where elements write in the matrix. Slot 0 takes what falls on ground.
     slots: FxHashMap<(usize, usize), u32>,
     pins: Vec<u32>,
-    node_numbers: FxHashMap<Arc<str>, u32>,
-    current_numbers: FxHashMap<Arc<str>, u32>,
-    part_numbers: FxHashMap<Arc<str>, u32>,
+    node_numbers: Names,
+    current_numbers: Names,
+    part_numbers: Names,
 }
 
 pub struct Unknown {
-    pub name: Arc<str>,
+    pub name: SmolStr,
     pub kind: UnknownKind,
     /// The first part that mentioned it.
     pub part: u32,
@@ -83,7 +86,7 @@ pub enum UnknownKind {
 /// One element line of the flattened netlist.
 pub struct Part {
     /// Such as `x1.v2`.
-    pub name: Arc<str>,
+    pub name: SmolStr,
     pub card: Card,
     first_pin: u32,
 }
@@ -145,6 +148,18 @@ pub struct FieldDevice {
 impl Unknown {
     pub fn is_node(&self) -> bool {
         matches!(self.kind, UnknownKind::Node | UnknownKind::InnerNode)
+    }
+}
+
+impl Named for Unknown {
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Named for Part {
+    fn name(&self) -> &str {
+        &self.name
     }
 }
 

@@ -149,18 +149,20 @@ impl Signal {
 
 impl Circuit {
     pub fn find_node(&self, name: &str) -> Result<usize> {
-        let found = |name: &str| self.node_numbers.get(if name == "gnd" { "0" } else { name });
-        found(name).or_else(|| found(&name.replace(':', "."))).map(|&node| node as usize).ok_or_else(|| {
-            Diagnostic::error(format!("there is no node `{name}`")).note(suggest(name, self.node_numbers.keys()))
+        let found = |name: &str| self.node_numbers.find(if name == "gnd" { "0" } else { name }, &self.unknowns);
+        found(name).or_else(|| found(&name.replace(':', "."))).ok_or_else(|| {
+            Diagnostic::error(format!("there is no node `{name}`"))
+                .note(suggest(name, self.node_numbers.all(&self.unknowns)))
         })
     }
 
     /// Takes `x1.v2`, ngspice's `v.x1.v2` and LTspice's `x1:v2`.
     pub fn find_part(&self, name: &str) -> Result<usize> {
-        let found = |name: &str| self.part_numbers.get(name);
+        let found = |name: &str| self.part_numbers.find(name, &self.parts);
         let other_spelling = || found(&name.replace(':', ".")).or_else(|| found(name.get(1..)?.strip_prefix('.')?));
-        found(name).or_else(other_spelling).map(|&part| part as usize).ok_or_else(|| {
-            Diagnostic::error(format!("there is no part `{name}`")).note(suggest(name, self.part_numbers.keys()))
+        found(name).or_else(other_spelling).ok_or_else(|| {
+            Diagnostic::error(format!("there is no part `{name}`"))
+                .note(suggest(name, self.part_numbers.all(&self.parts)))
         })
     }
 
@@ -262,8 +264,8 @@ impl Circuit {
             }
             ("i", [name]) => {
                 let part = self.find_part(name)?;
-                match self.current_numbers.get(&self.parts[part].name) {
-                    Some(&own) => current(Signal::Difference(Pair::single(own as usize))),
+                match self.current_numbers.find(&self.parts[part].name, &self.unknowns) {
+                    Some(own) => current(Signal::Difference(Pair::single(own))),
                     None => current(self.pin_current(part, 0)?),
                 }
             }

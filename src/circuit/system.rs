@@ -51,9 +51,8 @@ pub struct System {
     jacobian: Vec<f64>,
     /// The varying slots as they were last factored; empty if the factors are out of date.
     factored: Vec<f64>,
-    lu: SparseLu<f64>,
+    pub lu: SparseLu<f64>,
     pub residual: Vec<f64>,
-    pub factorizations: usize,
 }
 
 impl System {
@@ -98,7 +97,6 @@ impl System {
             is_steady: false,
             varying,
             factored: Vec::new(),
-            factorizations: 0,
         }
     }
 
@@ -157,7 +155,6 @@ impl System {
     pub fn solve(&mut self, correction: &mut [f64]) -> std::result::Result<(), usize> {
         if self.factored.is_empty() || self.factored[1..] != self.jacobian[1..self.varying] {
             self.factored.clear();
-            self.factorizations += 1;
             self.lu.factor(&self.jacobian[1..]).map_err(|Singular { column }| column + 1)?;
             self.factored.extend_from_slice(&self.jacobian[..self.varying]);
         }

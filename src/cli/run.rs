@@ -163,11 +163,11 @@ fn run_job(job: &Job, arguments: &Run, console: &Console) -> Result<()> {
     rows.sort_by_key(|row| row.point);
     let failed = rows.iter().filter(|row| row.failure.is_some()).count();
     let table = Table { title: job.deck.title.clone(), rows };
-    if arguments.stats {
-        console.remark(&statistics(effort));
-    }
     if let Err(error) = outcome {
         return Err(keep_partial(error, outputs, &table, &arguments.table, job));
+    }
+    if arguments.stats {
+        console.remark(&statistics(effort));
     }
     let mut files = table_files(&table, &arguments.table)?;
     // A plot that cannot be drawn is no reason to lose the data.

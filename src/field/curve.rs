@@ -47,9 +47,17 @@ impl Curve {
     }
 
     /// H/B and dH/dB.
-    #[inline]
     pub fn reluctivities(&self, density: f64) -> (f64, f64) {
-        let piece = self.knots[1..].partition_point(|&knot| knot <= density);
+        self.reluctivities_from(&mut 0, density)
+    }
+
+    /// Likewise. The search starts at the piece `found`, and leaves its result there.
+    #[inline]
+    pub fn reluctivities_from(&self, found: &mut usize, density: f64) -> (f64, f64) {
+        if density < self.knots[*found] || self.knots.get(*found + 1).is_some_and(|&end| end <= density) {
+            *found = self.knots[1..].partition_point(|&knot| knot <= density);
+        }
+        let piece = *found;
         let ([a, b, c, d], x) = (self.pieces[piece], density - self.knots[piece]);
         let rise = b + x * (c + x * d);
         (if piece == 0 { rise } else { (a + x * rise) / density }, b + x * (2.0 * c + 3.0 * d * x))

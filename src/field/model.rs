@@ -25,8 +25,8 @@ use crate::report::{Diagnostic, Result, Severity, SourceFile, Warnings};
 
 /// The reduction holds about this many factorizations at once.
 const FACTORIZATIONS: usize = 7;
-/// Above this error of the current, the user is warned of a reduced saturating model.
-const ACCEPTABLE_SATURATION_ERROR: f64 = 0.02;
+/// Above these errors, the user is warned of a reduced saturating model.
+const ACCEPTABLE_SATURATION_ERRORS: [(&str, f64); 2] = [("current", 0.02), ("loss", 0.1)];
 
 pub struct Model {
     pub device: Device,
@@ -38,7 +38,7 @@ pub struct Model {
     pub(super) layout: Layout,
     /// A model from the cache is assembled only if its fields are wanted.
     built: OnceLock<Result<Built>>,
-    saturating: OnceLock<Result<(Arc<ReducedCore>, f64)>>,
+    saturating: OnceLock<Result<(Arc<ReducedCore>, [f64; 2])>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -261,15 +261,17 @@ impl Model {
             }
             (Some(reduced), Some(core)) => {
                 let built = self.built()?;
-                let (model, error) = self
+                let (model, errors) = self
                     .saturating
                     .get_or_init(|| {
                         saturation::train(&built.full, core, reduced, &built.band(&self.device, &self.layout))
                     })
                     .clone()?;
-                if error > ACCEPTABLE_SATURATION_ERROR {
+                for (error, (what, _)) in
+                    errors.into_iter().zip(ACCEPTABLE_SATURATION_ERRORS).filter(|(error, limit)| *error > limit.1)
+                {
                     let warning = self.device.span.warning(format!(
-                        "in saturation, the reduced model's current may be off by {:.1} %",
+                        "in saturation, the reduced model's {what} may be off by {:.1} %",
                         100.0 * error
                     ));
                     warnings.push(warning.note("check it with reduction=none"));

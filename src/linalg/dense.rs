@@ -44,6 +44,11 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+#[inline]
+pub fn add_scaled(sum: &mut [f64], factor: f64, added: &[f64]) {
+    sum.iter_mut().zip(added).for_each(|(sum, added)| *sum += factor * added);
+}
+
 pub fn column_of(values: &[f64]) -> Mat<f64> {
     Mat::from_fn(values.len(), 1, |row, _| values[row])
 }

@@ -105,6 +105,19 @@ impl Pencil {
         self.rows[start..end].binary_search(&(a.min(b) as u32)).ok().map(|offset| start + offset)
     }
 
+    /// Vᵀ A V, for the matrix with these entries by their places.
+    pub fn project(&self, entries: &[(usize, f64)], vectors: &Mat<f64>) -> Mat<f64> {
+        let (values, size) = (self.sum(std::iter::empty(), entries, 1.0), vectors.nrows());
+        let halved_upper = |column: usize| {
+            let places =
+                (self.starts[column] as usize..self.starts[column + 1] as usize).filter(|&at| values[at] != 0.0);
+            let entry = |at: usize| (self.rows[at] as usize, values[at]);
+            places.map(entry).map(move |(row, value)| (row, if row == column { 0.5 * value } else { value }))
+        };
+        let half = vectors.transpose() * transposed_product(&from_columns(size, (0..size).map(halved_upper)), vectors);
+        &half + half.transpose()
+    }
+
     pub fn factor_bytes(&self) -> usize {
         self.symbolic.len_val() * size_of::<f64>()
     }

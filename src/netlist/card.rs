@@ -31,11 +31,32 @@ impl Card {
         &self.source.file.text[self.range.start as usize..][range]
     }
 
+    /// The card with a value in the place of a control variable, still on its line of its file.
+    pub fn with_variable(&self, name: &str, value: &str) -> Self {
+        if !self.text().contains('$') {
+            return self.clone();
+        }
+        let mut text = self.text().replace('\n', " ");
+        for mark in [format!("{{${name}}}"), format!("$&{name}"), format!("${name}")] {
+            let is_whole = |place: &usize| {
+                !text[place + mark.len()..].starts_with(|next: char| next.is_alphanumeric() || next == '_')
+            };
+            let places: Vec<usize> = text.match_indices(&mark).map(|found| found.0).filter(is_whole).collect();
+            places.into_iter().rev().for_each(|place| text.replace_range(place..place + mark.len(), value));
+        }
+        let start = self.span().line() - 1;
+        let file = Arc::new(SourceFile { path: self.source.file.path.clone(), text: "\n".repeat(start) + &text });
+        let range = start as u32..file.text.len() as u32;
+        Self { source: Arc::new(Cleaned { text: file.text.clone(), file }), range }
+    }
+
     /// The first word: an element's name, or a command with its dot.
     pub fn head(&self) -> &str {
         let text = self.text();
-        &text
-            [..text.bytes().position(|byte| byte.is_ascii_whitespace() || b"(,=".contains(&byte)).unwrap_or(text.len())]
+        &text[..text
+            .bytes()
+            .position(|byte| byte.is_ascii_whitespace() || matches!(byte, b'(' | b',' | b'='))
+            .unwrap_or(text.len())]
     }
 }
 
@@ -43,11 +64,14 @@ impl Card {
 pub fn split(file: &Arc<SourceFile>, start: usize) -> Result<Vec<Card>> {
     let mut text = file.text.to_ascii_lowercase().into_bytes();
     let mut ranges: Vec<Range<u32>> = Vec::new();
-    let (mut offset, mut is_continued) = (start, false);
+    let (mut offset, mut is_continued, mut is_control) = (start, false, false);
     for line in text[start..].split_mut(|&byte| byte == b'\n') {
         let line_start = offset;
         offset += line.len() + 1;
-        let comment = comment_start(line);
+        if let [b'.', command @ ..] = line.trim_ascii_start() {
+            is_control = command.starts_with(b"control") || is_control && !command.starts_with(b"endc");
+        }
+        let comment = comment_start(line, is_control);
         line[comment..].fill(b' ');
         let continues_last = std::mem::replace(&mut is_continued, line.trim_ascii_end().ends_with(b"\\\\"));
         let end = line.trim_ascii_end().len() - if is_continued { 2 } else { 0 };
@@ -73,9 +97,12 @@ pub fn split(file: &Arc<SourceFile>, start: usize) -> Result<Vec<Card>> {
     Ok(ranges.into_iter().map(|range| Card { source: source.clone(), range }).collect())
 }
 
-fn comment_start(line: &[u8]) -> usize {
+fn comment_start(line: &[u8], is_control: bool) -> usize {
     if matches!(line.trim_ascii_start(), [b'*' | b'#', ..]) {
         return 0;
+    }
+    if !line.iter().fold(false, |found, byte| found | matches!(byte, b';' | b'$' | b'/')) {
+        return line.len();
     }
     let mut in_quotes = false;
     for (place, &byte) in line.iter().enumerate() {
@@ -86,6 +113,7 @@ fn comment_start(line: &[u8]) -> usize {
                 false
             }
             b';' => true,
+            b'$' if is_control => starts_word() && line.get(place + 1).is_none_or(u8::is_ascii_whitespace),
             // PSpice's node names start with `$g_`, `$n_` or `$d_`.
             b'$' => starts_word() && !matches!(line[place + 1..], [b'g' | b'n' | b'd', b'_', ..]),
             b'/' => starts_word() && line.get(place + 1) == Some(&b'/'),

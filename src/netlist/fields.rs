@@ -42,6 +42,10 @@ fn separators(input: &str) -> IResult<&str, &str> {
 
 /// Up to a separator, a bracket or `=`, except inside braces or quotes, or inside a call if `with_calls`.
 fn word_length(text: &str, with_calls: bool) -> usize {
+    let plain = text.bytes().position(|byte| !byte.is_ascii_alphanumeric()).unwrap_or(text.len());
+    if matches!(text.as_bytes().get(plain), None | Some(b' ')) {
+        return plain;
+    }
     let (mut depth, mut quote, mut last) = (0, None, b' ');
     let end = text.bytes().position(|byte| {
         match (byte, quote) {
@@ -125,6 +129,11 @@ impl<'a> Fields<'a> {
         let mut ahead = self.clone();
         std::iter::from_fn(|| if ahead.take('=') || ahead.take(')') { Some(()) } else { ahead.term().map(drop) })
             .count()
+    }
+
+    pub fn is_at_last_word(&mut self) -> bool {
+        self.skip();
+        self.rest.bytes().all(|byte| !matches!(byte, b' ' | b'\t' | b'\n' | b',' | b'(' | b')' | b'='))
     }
 
     /// Takes a keyword that may touch what follows it, and an `=` after it.
@@ -212,7 +221,10 @@ impl<'a> Fields<'a> {
 
     /// Warns of a suffix that reads as one thing to SPICE and as another to everyone else.
     fn check_suffix(&self, word: Word) {
-        let written = self.original(word);
+        let written = self.card.original(word.range());
+        if !written.bytes().any(|byte| matches!(byte, b'M' | b'F' | b'f')) {
+            return;
+        }
         let (head, letters) = (self.card.head(), written.trim_start_matches(|letter: char| !letter.is_alphabetic()));
         let is_mega = letters
             .strip_prefix('M')

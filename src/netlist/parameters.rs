@@ -166,7 +166,12 @@ impl Parameters {
         self.find(names);
     }
 
+    #[inline]
     fn checked(&mut self, names: &'static str, holds: fn(f64) -> bool, wanted: &str) -> Option<f64> {
+        self.assignments.is_some().then(|| self.find_checked(names, holds, wanted))?
+    }
+
+    fn find_checked(&mut self, names: &'static str, holds: fn(f64) -> bool, wanted: &str) -> Option<f64> {
         let found = self.find(names)?;
         let number = found.number.clone().and_then(|number| match holds(number) {
             true => Ok(number),

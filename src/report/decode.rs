@@ -8,7 +8,7 @@ pub fn decode(bytes: &[u8]) -> String {
         Some(encoding) => encoding.decode_with_bom_removal(bytes).0.into_owned(),
         None => decode_narrow(bytes),
     };
-    if text.is_ascii() && !text.bytes().any(|byte| matches!(byte, b'\r' | 0x1a | 0x0c | 0x0b)) {
+    if text.is_ascii() && !text.bytes().fold(false, |found, byte| found | matches!(byte, b'\r' | 0x1a | 0x0c | 0x0b)) {
         return text;
     }
     let plain = |letter: char| match letter {

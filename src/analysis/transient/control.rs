@@ -14,6 +14,8 @@ const LEAST_CURRENT: f64 = 1e-10;
 const DYNAMIC_RANGE: [f64; 2] = [1e-7, 1e-5];
 /// A semiconductor's own charges settle quickly, so their errors do not add up, and may be larger.
 const PARASITIC_SLACK: f64 = 7.0;
+/// A MOSFET's voltages are judged against at least this. Its source junction may see only the drop across a resistance.
+const LEAST_MOSFET_PEAK: f64 = 0.5;
 /// An unknown has jumped if the predictor missed it by this share of its size, and this much more.
 const JUMP: [f64; 2] = [0.2, 0.05];
 /// The error must also be small against the state's recent changes in a step, by this many times RELTOL. Otherwise the
@@ -120,6 +122,7 @@ struct Watch {
     rate: f64,
     trend: Trend,
     peak: f64,
+    least_peak: f64,
     /// The largest rate over a long and a short past.
     fastest: f64,
     peak_rate: f64,
@@ -147,7 +150,8 @@ impl Control {
     pub fn new(circuit: &Circuit, options: &Options) -> Self {
         let tolerances = &options.tolerances;
         let watch = |state: &State| {
-            let is_parasitic = "djmq".contains(circuit.parts[state.part as usize].letter());
+            let letter = circuit.parts[state.part as usize].letter();
+            let is_parasitic = "djmq".contains(letter);
             let (slack, pace) = if is_parasitic { (PARASITIC_SLACK, 1e30) } else { (1.0, PACE * tolerances.relative) };
             let is_current = circuit.unknowns[state.pair.ends()[0]].kind == UnknownKind::Current;
             Watch {
@@ -155,6 +159,7 @@ impl Control {
                 is_current,
                 is_parasitic,
                 pace,
+                least_peak: if letter == 'm' { LEAST_MOSFET_PEAK } else { 0.0 },
                 relative: slack * tolerances.relative * options.truncation,
                 ..Watch::default()
             }
@@ -178,7 +183,7 @@ impl Control {
         self.trends.fill(Trend::default());
         for watch in &mut self.watches {
             (watch.value, watch.rate, watch.trend) = (watch.pair.across(x), watch.pair.across(rates), Trend::default());
-            (watch.peak, watch.reversals) = (watch.peak.max(watch.value.abs()), 0);
+            (watch.peak, watch.reversals) = (watch.peak.max(watch.value.abs()).max(watch.least_peak), 0);
         }
     }
 
@@ -249,7 +254,7 @@ impl Control {
                 *floor = least;
             }
             // The tiny sums keep fading peaks out of the subnormal range, where arithmetic is slow.
-            watch.peak = larger(PEAK_MEMORY * watch.peak + TINY, value.abs());
+            watch.peak = larger(PEAK_MEMORY * watch.peak + TINY, larger(value.abs(), watch.least_peak));
             watch.peak_rate = larger(RATE_MEMORY * watch.peak_rate + TINY, rate.abs());
             watch.fastest = larger(PEAK_MEMORY * watch.fastest + TINY, rate.abs());
             // A kink that a Gear step passed over must still look sudden to the next step.

@@ -78,11 +78,7 @@ impl Transient<'_, '_> {
         let usual = self.usual_step();
         // Beyond this, a floating capacitor's conductance would leave no digits for the resistors around it.
         let conditioned = (1e-7 * self.floating_capacitance).min(0.01 * usual);
-        let mut length = (RESOLUTION * usual).max(conditioned).max(self.shortest());
-        if self.prefers_few_step_lengths {
-            length = self.longest * (length / self.longest).log2().floor().exp2();
-        }
-        let time = self.time + length;
+        let time = self.time + self.rung_below((RESOLUTION * usual).max(conditioned).max(self.shortest()));
         Attempt {
             time,
             formula: Formula::euler(time - self.time),

@@ -49,7 +49,8 @@ pub struct Transient<'a, 'b> {
     element_corner: f64,
     /// Whether those limits change from step to step.
     has_moving_limits: bool,
-    prefers_few_step_lengths: bool,
+    /// Where each new length is costly, steps keep to a ladder with this many rungs in an octave.
+    rungs: Option<f64>,
     /// Then its only kinks are at corners, and what looks like another is a fast oscillation.
     is_linear: bool,
     step: Step,
@@ -81,7 +82,7 @@ impl<'a, 'b> Transient<'a, 'b> {
             control: Control::new(circuit, options),
             has_moving_limits: waveforms.any(|waveform| waveform.has_moving_limit())
                 || circuit.elements.iter().any(|element| element.has_own_time_scale()),
-            prefers_few_step_lengths: circuit.elements.iter().any(|element| element.prefers_few_step_lengths()),
+            rungs: circuit.elements.iter().any(|element| element.prefers_few_step_lengths()).then_some(1.0),
             is_linear: circuit.is_linear(),
             floating_capacitance: floating.map(|term| term.value.abs()).fold(0.0, f64::max),
             time: 0.0,
@@ -108,6 +109,9 @@ impl<'a, 'b> Transient<'a, 'b> {
         self.start(diagnosis)?;
         if self.options.is_step_fixed {
             return self.run_fixed();
+        }
+        if self.is_linear && self.solver.system.lu.keep_costly_factors() {
+            self.rungs.get_or_insert(3.0);
         }
         let mut corner = self.pass_corners().max(Corner::Kink);
         while self.time < self.tran.stop {
@@ -212,6 +216,11 @@ impl<'a, 'b> Transient<'a, 'b> {
         }
     }
 
+    fn rung_below(&self, length: f64) -> f64 {
+        let rung = |rungs: f64| self.longest * ((rungs * (length / self.longest).log2() + 1e-9).floor() / rungs).exp2();
+        self.rungs.map_or(length, rung)
+    }
+
     /// Cuts a length so that it ends on the next stop, or leaves no sliver before it. Returns it with the new time.
     #[inline]
     fn fit(&self, length: f64, is_aimed: bool) -> (f64, f64) {
@@ -219,8 +228,8 @@ impl<'a, 'b> Transient<'a, 'b> {
         let mut length = length.max(self.shortest());
         if length * (1.0 + 1e-6) + self.merge_distance() >= gap {
             return (gap, self.next_stop);
-        } else if self.prefers_few_step_lengths && !is_aimed {
-            length = self.longest * (length / self.longest).log2().floor().exp2();
+        } else if self.rungs.is_some() && !is_aimed {
+            length = self.rung_below(length);
         } else if 2.0 * length > gap && !is_aimed {
             length = 0.5 * gap;
         }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use smol_str::SmolStr;
 
 use crate::circuit::builder::Builder;
 use crate::circuit::{BranchKind, Element, Equations, FieldDevice, Instant, Pair, Stamp, UnknownKind};
@@ -119,7 +120,7 @@ pub fn read(builder: &mut Builder) -> Result<()> {
 /// An unknown for the whole current into a dotted end: the winding's, and that of the capacitances to each terminal.
 fn add_terminal_current(
     builder: &mut Builder,
-    name: Arc<str>,
+    name: SmolStr,
     magnetic: Pair,
     nodes: &[usize],
     capacitances: &[f64],

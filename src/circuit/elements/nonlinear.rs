@@ -8,6 +8,9 @@ use crate::expr::Dual;
 use crate::linalg::History;
 use crate::report::Result;
 
+/// Within this share of a tangent's reach, its error is a thousandth of the tolerance, and it is used again in the next step.
+const AT_REST: f64 = 0.03;
+
 #[derive(Clone, Copy)]
 pub struct Flow<const V: usize> {
     pub current: Dual<V>,
@@ -97,7 +100,9 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Element for Nonlinear<M, V,
         let voltages = self.voltages(at.x);
         let guess = if std::mem::take(&mut self.is_fresh) { self.model.first_guess() } else { None };
         let last = if at.iteration == 0 { self.accepted } else { self.anchor };
-        self.move_anchor(guess.unwrap_or_else(|| self.model.limit(voltages, last)));
+        if at.formula.gain == 0.0 || !self.model.is_near(self.anchor, voltages, AT_REST * at.tolerances.reach) {
+            self.move_anchor(guess.unwrap_or_else(|| self.model.limit(voltages, last)));
+        }
         let (shift, gain) = (self.shift(voltages), at.formula.gain);
         for (k, Flow { current, charge }) in self.flows.iter().enumerate() {
             let rate = if M::HAS_CHARGE { at.formula.rate(&self.charges[k], charge.extrapolate(&shift)) } else { 0.0 };

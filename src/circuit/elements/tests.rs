@@ -1,6 +1,6 @@
 //! Every element's Jacobian against finite differences of its residual.
 
-use crate::circuit::{Circuit, Context, Equations, Instant, Options, Resources, Timing};
+use crate::circuit::{Circuit, Context, Equations, Instant, Options, Resources, Timing, Tolerances};
 use crate::linalg::Formula;
 use crate::netlist::{Deck, Scope};
 use crate::report::{SourceFile, Warnings};
@@ -24,9 +24,10 @@ fn build(lines: &str) -> Circuit {
     Circuit::build(&Scope::top(&deck, &[]), &context).unwrap()
 }
 
-/// Loads often enough for every limiter to let go.
+/// Loads often enough for every limiter to let go, and with no reach for an old tangent.
 fn load(circuit: &mut Circuit, x: &[f64], formula: &Formula) -> (Vec<f64>, Vec<f64>) {
-    let (mut residual, mut jacobian, tolerances) = (Vec::new(), Vec::new(), &Options::default().tolerances);
+    let tolerances = &Tolerances { reach: 0.0, ..Options::default().tolerances };
+    let (mut residual, mut jacobian) = (Vec::new(), Vec::new());
     for round in 0..30 {
         (residual, jacobian) = (vec![0.0; x.len()], vec![0.0; circuit.slots.len() + 1]);
         let (at, mut equations) = (

@@ -30,20 +30,17 @@ pub struct Spelling {
 
 impl Passive {
     pub fn read(builder: &mut Builder, spelling: &Spelling) -> Result<Self> {
-        let kinds: Vec<&str> = if builder.fields.words_left() > 1 || !builder.fields.at_number() {
-            spelling.keys.split(' ').collect()
-        } else {
-            Vec::new()
-        };
+        // Most lines end in a bare value, and a netlist may have a million of them.
+        let is_bare = builder.fields.is_at_last_word() && builder.context.replacements.is_empty();
+        if is_bare && builder.fields.at_number() {
+            return Ok(Self { value: read_value(builder, spelling)?, copies: 1.0, parameters: Parameters::default() });
+        }
+        let kinds: Vec<&str> = spelling.keys.split(' ').collect();
         let read_model = |builder: &mut Builder| {
             (!builder.fields.at_number() && builder.at_model()).then(|| builder.model(&kinds)).transpose()
         };
-        let model_before = if kinds.is_empty() { None } else { read_model(builder)? };
-        let given = if kinds.is_empty() {
-            Some(read_value(builder, spelling)?)
-        } else {
-            read_keyed_value(builder, spelling, &kinds)?
-        };
+        let model_before = read_model(builder)?;
+        let given = read_keyed_value(builder, spelling, &kinds)?;
         let model =
             if model_before.is_none() && !builder.fields.is_done() { read_model(builder)? } else { model_before };
         let mut parameters = Parameters::read(&mut builder.fields)?;

@@ -55,11 +55,11 @@ impl ReducedPort {
         is_new
     }
 
-    /// In place of `begin`: each port's flux at the end of this step, if no current flowed.
-    pub fn free_fluxes(&mut self, formula: &Formula) -> Mat<f64> {
+    /// In place of `begin`: each mode's value at the end of this step, if no current flowed.
+    pub fn free_modes(&mut self, formula: &Formula, values: &mut [f64]) {
         self.prepare(formula);
-        let network = &self.model.network;
-        network.couplings.transpose() * Mat::from_fn(self.modes.len(), 1, |k, _| -network.times[k] * self.free_rates[k])
+        let pairs = self.model.network.times.iter().zip(&self.free_rates);
+        values.iter_mut().zip(pairs).for_each(|(value, (time, rate))| *value = -time * rate);
     }
 }
 

@@ -10,7 +10,7 @@ mod modes;
 
 use faer::Mat;
 
-pub use band::Band;
+pub use band::{Band, relative_size};
 pub use basis::Projected;
 pub use foster::Foster;
 pub use modes::diagonalize;

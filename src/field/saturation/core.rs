@@ -21,11 +21,11 @@ struct Cell {
     places: Vec<Option<usize>>,
 }
 
-/// H, and its derivative by B as (xx, xy, yy), both less a `base` reluctivity.
+/// H, and its derivative by B as (xx, xy, yy), both less a `base` reluctivity. `piece` is a guess at its place on the curve.
 #[inline]
-pub(super) fn respond(curve: &Curve, base: f64, [x, y]: [f64; 2]) -> ([f64; 2], [f64; 3]) {
+pub(super) fn respond(curve: &Curve, piece: &mut usize, base: f64, [x, y]: [f64; 2]) -> ([f64; 2], [f64; 3]) {
     let square = x * x + y * y;
-    let (secant, tangent) = curve.reluctivities(square.sqrt());
+    let (secant, tangent) = curve.reluctivities_from(piece, square.sqrt());
     let (across, along) = (secant - base, (tangent - secant) / (square + 1e-100));
     ([across * x, across * y], [across + along * x * x, along * x * y, across + along * y * y])
 }
@@ -60,29 +60,31 @@ impl Core {
         (!core.cells.is_empty()).then_some(core)
     }
 
-    pub(super) fn force(&self, field: &[f64]) -> Mat<f64> {
-        let mut force = Mat::zeros(field.len(), 1);
+    pub(super) fn force(&self, field: &[f64], force: &mut [f64]) {
+        force.fill(0.0);
+        let piece = &mut 0;
         for Cell { curve, curls: (unknowns, points), .. } in &self.cells {
             let curve = &self.curves[*curve];
             for (volume, curls) in points {
-                let ([x, y], _) = respond(curve, curve.initial_reluctivity(), density(unknowns, curls, field));
+                let ([x, y], _) = respond(curve, piece, curve.initial_reluctivity(), density(unknowns, curls, field));
                 unknowns
                     .iter()
                     .zip(curls)
-                    .for_each(|(&unknown, curl)| force[(unknown, 0)] += volume * (x * curl[0] + y * curl[1]));
+                    .for_each(|(&unknown, curl)| force[unknown] += volume * (x * curl[0] + y * curl[1]));
             }
         }
-        force
     }
 
     /// As (place in the pencil, value).
     pub(super) fn stiffness(&self, field: &[f64]) -> Vec<(usize, f64)> {
-        let mut entries = Vec::with_capacity(45 * self.cells.len());
+        let (mut entries, piece) = (Vec::with_capacity(45 * self.cells.len()), &mut 0);
         for Cell { curve, curls: (unknowns, points), places } in &self.cells {
             let (curve, mut local) = (&self.curves[*curve], [0.0; 45]);
             for (volume, curls) in points {
-                let ((_, [xx, xy, yy]), mut sums) =
-                    (respond(curve, curve.initial_reluctivity(), density(unknowns, curls, field)), local.iter_mut());
+                let ((_, [xx, xy, yy]), mut sums) = (
+                    respond(curve, piece, curve.initial_reluctivity(), density(unknowns, curls, field)),
+                    local.iter_mut(),
+                );
                 for (k, a) in curls.iter().enumerate() {
                     let [x, y] = [volume * (xx * a[0] + xy * a[1]), volume * (xy * a[0] + yy * a[1])];
                     curls[..=k].iter().zip(&mut sums).for_each(|(b, sum)| *sum += x * b[0] + y * b[1]);

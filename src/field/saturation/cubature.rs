@@ -5,7 +5,8 @@ use faer::linalg::solvers::Solve;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use rayon::prelude::*;
 
-use super::reduced::{Points, cholesky};
+use super::points::{Points, Site};
+use super::reduced::cholesky;
 use crate::report::Result;
 
 /// Of the forces, as the root mean square over the training states.
@@ -42,8 +43,8 @@ pub fn select(all: &Points, states: &[Trained]) -> Result<Points> {
         .for_each(|(number, block)| system.subrows_mut(number * height, height).copy_from(block));
     let weights = positive_least_squares(&system, TOLERANCE * (states.len() as f64).sqrt())?;
     let site = |&(candidate, factor): &(usize, f64)| {
-        let (curve, base, volume) = &all.sites[candidates[candidate]];
-        (curve.clone(), *base, factor * volume)
+        let site = &all.sites[candidates[candidate]];
+        Site { weight: factor * site.weight, ..site.clone() }
     };
     let densities = Mat::from_fn(2 * weights.len(), all.densities.ncols(), |row, k| {
         all.densities[(2 * candidates[weights[row / 2].0] + row % 2, k)]

@@ -10,6 +10,7 @@ use super::newton::Equations;
 use crate::field::full::FullModel;
 use crate::field::port::FieldHistory;
 use crate::linalg::Formula;
+use crate::linalg::dense::column_of;
 use crate::linalg::sparse::Factors;
 use crate::report::Result;
 
@@ -38,33 +39,33 @@ impl Equations for FullEquations {
         &self.history.model.coupling
     }
 
-    fn linear_force(&self, state: &Mat<f64>) -> Mat<f64> {
-        &self.last[1] + self.history.model.apply(self.gain, &(state - &self.last[0]))
+    fn linear_force(&mut self, state: &[f64], force: &mut [f64]) {
+        let found = &self.last[1] + self.history.model.apply(self.gain, &(column_of(state) - &self.last[0]));
+        force.copy_from_slice(found.col_as_slice(0));
     }
 
-    fn core_force(&mut self, state: &Mat<f64>) -> Mat<f64> {
-        self.core.force(state.col_as_slice(0))
+    fn core_force(&mut self, state: &[f64], force: &mut [f64]) {
+        self.core.force(state, force);
     }
 
-    fn factor(&mut self, state: &Mat<f64>) -> Result<()> {
-        self.factors =
-            Some(self.history.model.factor_stiffened(self.gain, &self.core.stiffness(state.col_as_slice(0)))?);
+    fn factor(&mut self, state: &[f64]) -> Result<()> {
+        self.factors = Some(self.history.model.factor_stiffened(self.gain, &self.core.stiffness(state))?);
         Ok(())
     }
 
-    fn solve(&self, forces: &Mat<f64>) -> Mat<f64> {
-        self.factors.as_ref().map_or(forces.clone(), |factors| factors.solve(forces.as_ref()))
+    fn solve(&self, forces: &Mat<f64>, solutions: &mut Mat<f64>) {
+        self.factors.iter().for_each(|factors| *solutions = factors.solve(forces.as_ref()));
     }
 
-    fn accept(&mut self, formula: &Formula, state: &Mat<f64>, _: &[f64]) {
-        self.history.advance(formula, &(state - self.history.field()));
+    fn accept(&mut self, formula: &Formula, state: &[f64], _: &[f64]) {
+        self.history.advance(formula, &(column_of(state) - self.history.field()));
     }
 
     fn eddy_loss(&self, part: Option<usize>) -> f64 {
         self.history.eddy_loss(part)
     }
 
-    fn impedance(&self, state: &Mat<f64>, omega: f64) -> Result<Mat<Complex64>> {
-        self.history.model.impedance(omega, &self.core.stiffness(state.col_as_slice(0)))
+    fn impedance(&self, state: &[f64], omega: f64) -> Result<Mat<Complex64>> {
+        self.history.model.impedance(omega, &self.core.stiffness(state))
     }
 }

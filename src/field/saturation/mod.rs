@@ -5,12 +5,16 @@
 mod core;
 mod cubature;
 mod full;
+mod heat;
 mod newton;
+mod points;
 mod reduced;
+mod snapshots;
 mod training;
 
 pub use core::Core;
 pub use full::FullEquations;
 pub use newton::SaturatingPort;
 pub use reduced::{ReducedCore, ReducedEquations};
-pub use training::{magnetization, train};
+pub use snapshots::magnetization;
+pub use training::train;

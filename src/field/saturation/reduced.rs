@@ -4,35 +4,21 @@
 
 use std::sync::Arc;
 
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{Accum, Mat, Par, Side};
+use faer::linalg::solvers::{Llt, Solve};
+use faer::{Mat, Side};
 use num_complex::Complex64;
 
-use super::core::respond;
 use super::newton::Equations;
+use super::points::Points;
 use crate::field::Port;
-use crate::field::curve::Curve;
 use crate::field::port::ReducedPort;
 use crate::field::reduction::Reduced;
-use crate::linalg::Formula;
-use crate::linalg::dense::column_of;
+use crate::linalg::dense::{add_scaled, column_of, dot};
+use crate::linalg::{Columns, Formula, Small, Symmetric};
 use crate::report::{Diagnostic, Result, Severity};
 
-/// The stiffness is summed anew when a point's has changed by this share.
-const STALE: f64 = 0.06;
-
-type Response = ([f64; 2], [f64; 3]);
-
-/// Weighted points of the core. Each adds the part of its energy that is convex, so any weights keep the model passive.
-pub struct Points {
-    /// Takes z to both components of B at each point.
-    pub densities: Mat<f64>,
-    /// The curve, its least reluctivity, and the weight.
-    pub sites: Vec<(Arc<Curve>, f64, f64)>,
-    /// What the linear model has beyond the least reluctivities, as a quadratic form in z.
-    pub surplus: Mat<f64>,
-}
+/// A point's share of the tangent is renewed when it has changed by this much.
+const STALE: f64 = 0.03;
 
 pub struct ReducedCore {
     pub network: Arc<Reduced>,
@@ -42,120 +28,155 @@ pub struct ReducedCore {
     pub range: (f64, Vec<f64>),
 }
 
-impl Points {
-    /// For each point, H and dH/dB beyond the least reluctivity, times the weight.
-    pub fn responses(&self, state: &Mat<f64>) -> Vec<Response> {
-        let densities = &self.densities * state;
-        let response = |((curve, base, weight), density): (&(Arc<Curve>, f64, f64), &[f64; 2])| {
-            let (field, slopes) = respond(curve, *base, *density);
-            (field.map(|value| weight * value), slopes.map(|value| weight * value))
-        };
-        self.sites.iter().zip(densities.col_as_slice(0).as_chunks().0).map(response).collect()
-    }
-
-    fn force(&self, state: &Mat<f64>, responses: &[Response]) -> Mat<f64> {
-        self.densities.transpose() * Mat::from_fn(self.densities.nrows(), 1, |row, _| responses[row / 2].0[row % 2])
-            - &self.surplus * state
-    }
-
-    pub fn stiffness(&self, state: &Mat<f64>) -> Mat<f64> {
-        let lower = self.stiffness_of(&self.responses(state));
-        Mat::from_fn(lower.nrows(), lower.ncols(), |a, b| lower[(a.max(b), a.min(b))])
-    }
-
-    /// Only the lower triangle.
-    fn stiffness_of(&self, responses: &[Response]) -> Mat<f64> {
-        let mut stiffened = self.densities.clone();
-        for column in 0..stiffened.ncols() {
-            for (pair, (_, [xx, xy, yy])) in
-                stiffened.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(responses)
-            {
-                *pair = [xx * pair[0] + xy * pair[1], xy * pair[0] + yy * pair[1]];
-            }
-        }
-        let (mut sum, full) = (-&self.surplus, BlockStructure::Rectangular);
-        matmul(
-            &mut sum,
-            BlockStructure::TriangularLower,
-            Accum::Add,
-            self.densities.transpose(),
-            full,
-            &stiffened,
-            full,
-            1.0,
-            Par::Seq,
-        );
-        sum
-    }
-
-    /// Whether no point's stiffness differs enough to slow Newton's method.
-    fn are_alike(&self, old: &[Response], new: &[Response]) -> bool {
-        let is_alike = |(((_, base, weight), (_, old)), (_, new)): ((&(_, f64, f64), &Response), &Response)| {
-            (0..3).map(|k| (new[k] - old[k]).abs()).sum::<f64>() <= STALE * (2.0 * base * weight + old[0] + old[2])
-        };
-        old.len() == new.len() && self.sites.iter().zip(old).zip(new).all(is_alike)
-    }
+fn unsolvable() -> Diagnostic {
+    Diagnostic::new(Severity::GaveUp, "the reduced model of the saturating core has no solution")
+        .note("use reduction=none")
 }
 
 pub(super) fn cholesky(matrix: &Mat<f64>) -> Result<Llt<f64>> {
-    let failed = |_| {
-        Diagnostic::new(Severity::GaveUp, "the reduced model of the saturating core has no solution")
-            .note("use reduction=none")
-    };
-    matrix.llt(Side::Lower).map_err(failed)
+    matrix.llt(Side::Lower).map_err(|_| unsolvable())
 }
 
+/// The core's force and stiffness at the points.
+struct Sampler {
+    /// From z to B at the points, from H there followed by z to the force, and the first's rows as columns.
+    to_densities: Small,
+    to_force: Small,
+    shapes: Columns,
+    values: Vec<f64>,
+    /// For each point: its piece of the curve, its last dH/dB, and the one that is in `stiffness`.
+    pieces: Vec<usize>,
+    slopes: Vec<[f64; 3]>,
+    summed: Vec<[f64; 3]>,
+    stiffness: Symmetric,
+}
+
+impl Sampler {
+    /// The stiffness is filled up with zeros to this many rows and columns.
+    fn new(Points { densities, sites, surplus }: &Points, ports: usize) -> Self {
+        let mut stiffness = -surplus;
+        let to_force = Small::new(faer::concat![[densities.transpose(), stiffness]].as_ref());
+        stiffness.resize_with(ports, ports, |_, _| 0.0);
+        Self {
+            to_densities: Small::new(densities.as_ref()),
+            to_force,
+            shapes: Columns::new(densities.transpose()),
+            values: vec![0.0; densities.nrows() + densities.ncols()],
+            pieces: vec![0; sites.len()],
+            slopes: vec![[0.0; 3]; sites.len()],
+            summed: vec![[0.0; 3]; sites.len()],
+            stiffness: Symmetric::new(stiffness.as_ref()),
+        }
+    }
+
+    fn force(&mut self, points: &Points, state: &[f64], force: &mut [f64]) {
+        let (values, copy) = self.values.split_at_mut(2 * points.sites.len());
+        copy.copy_from_slice(state);
+        self.to_densities.apply(state, values);
+        let places = values.as_chunks_mut().0.iter_mut().zip(&mut self.slopes).zip(&mut self.pieces);
+        for (site, ((value, slopes), piece)) in points.sites.iter().zip(places) {
+            (*value, *slopes) = site.respond(piece, *value);
+        }
+        self.to_force.apply(&self.values, force);
+    }
+
+    /// Brings the stiffness near that at the last force. Returns whether it changed.
+    fn renew(&mut self, points: &Points) -> bool {
+        let mut has_changed = false;
+        for (number, ((site, new), old)) in points.sites.iter().zip(&self.slopes).zip(&mut self.summed).enumerate() {
+            let change = [0, 1, 2].map(|k| new[k] - old[k]);
+            let size = 2.0 * site.least_reluctivity * site.weight + old[0] + old[2];
+            if change.iter().map(|entry| entry.abs()).sum::<f64>() > STALE * size {
+                self.stiffness.add_products(&self.shapes, [2 * number, 2 * number + 1], change);
+                (*old, has_changed) = (*new, true);
+            }
+        }
+        has_changed
+    }
+}
+
+/// Its matrices have the extra ports first, and then the windings.
 pub struct ReducedEquations {
     model: Arc<ReducedCore>,
     network: ReducedPort,
+    core: Sampler,
+    /// L∞, and the couplings with a column for each mode.
+    unscreened: Symmetric,
+    couplings: (Columns, Small),
     gain: f64,
-    /// Q, D and E.
-    stiffness: Mat<f64>,
+    /// [Q D; Dᵀ E] with Q negated, Q + ∇²W on its way to the inverse, then Q, D and E for use.
+    swept: Symmetric,
+    tangent: Symmetric,
+    hybrid: Small,
     drive: Mat<f64>,
     bypass: Mat<f64>,
-    /// z, and e, if no current flowed.
-    free: [Mat<f64>; 2],
-    responses: Vec<Response>,
-    /// ∇²W, and the responses that it was summed from.
-    core: (Mat<f64>, Vec<Response>),
-    factors: Option<Llt<f64>>,
+    /// The modes, and z followed by e, if no current flowed.
+    free_modes: Vec<f64>,
+    free: Vec<f64>,
+    /// (Q + ∇²W)⁻¹
+    compliance: Small,
+    is_factored: bool,
+    offsets: Vec<f64>,
+    currents: Vec<f64>,
 }
 
 impl ReducedEquations {
     pub fn new(model: Arc<ReducedCore>) -> Self {
-        let drive = Mat::zeros(model.basis.ncols(), model.network.network.resistance.len() - model.basis.ncols());
-        let (network, free) = (ReducedPort::new(model.network.clone()), [Mat::new(), Mat::new()]);
+        let (network, size) = (&model.network.network, model.basis.ncols());
+        let (modes, ports) = network.couplings.shape();
+        let (windings, port) = (ports - size, |place: usize| (place + ports - size) % ports);
+        let unscreened = Mat::from_fn(ports, ports, |a, b| network.inductance[(port(a), port(b))]);
+        let (whole, unscreened) = (Small::new(unscreened.as_ref()), Symmetric::new(unscreened.as_ref()));
+        let couplings = Mat::from_fn(ports, modes, |place, mode| network.couplings[(mode, port(place))]);
         Self {
-            model,
-            network,
+            network: ReducedPort::new(model.network.clone()),
+            core: Sampler::new(&model.points, ports),
+            couplings: (Columns::new(couplings.as_ref()), Small::new(couplings.as_ref())),
             gain: f64::NAN,
-            stiffness: Mat::new(),
-            drive,
-            bypass: Mat::new(),
-            free,
-            responses: Vec::new(),
-            core: (Mat::new(), Vec::new()),
-            factors: None,
+            swept: unscreened.clone(),
+            tangent: unscreened.clone(),
+            hybrid: whole.clone(),
+            drive: Mat::zeros(size, windings),
+            bypass: Mat::zeros(windings, windings),
+            free_modes: vec![0.0; modes],
+            free: vec![0.0; ports],
+            compliance: whole,
+            is_factored: false,
+            offsets: vec![0.0; size],
+            currents: vec![0.0; ports],
+            unscreened,
+            model,
         }
+    }
+
+    fn set_gain(&mut self, gain: f64) -> Result<()> {
+        let (size, windings) = self.drive.shape();
+        self.swept.set(&self.unscreened);
+        for (pair, times) in self.model.network.network.times.chunks(2).enumerate() {
+            let lag = |k: usize| times.get(k).map_or(0.0, |time| 1.0 / (1.0 + gain * time));
+            self.swept.add_products(&self.couplings.0, [2 * pair, 2 * pair + times.len() - 1], [lag(0), 0.0, lag(1)]);
+        }
+        (self.gain, self.is_factored) = (f64::NAN, false);
+        self.swept.sweep(size).then_some(()).ok_or_else(unsolvable)?;
+        self.swept.negate_into(&mut self.hybrid);
+        for column in 0..windings {
+            let entries = self.drive.col_as_slice_mut(column).iter_mut().chain(self.bypass.col_as_slice_mut(column));
+            entries.enumerate().for_each(|(row, entry)| *entry = -self.hybrid.get(row, size + column));
+        }
+        self.gain = gain;
+        Ok(())
     }
 }
 
 impl Equations for ReducedEquations {
     fn begin(&mut self, formula: &Formula) -> Result<()> {
-        let (size, windings) = self.drive.shape();
         if formula.gain != self.gain {
-            let inductance = self.model.network.network.inductance_at(formula.gain);
-            self.stiffness = cholesky(&inductance.submatrix(windings, windings, size, size).to_owned())?.inverse();
-            self.drive = &self.stiffness * inductance.submatrix(windings, 0, size, windings);
-            self.bypass = inductance.submatrix(0, 0, windings, windings)
-                - inductance.submatrix(0, windings, windings, size) * &self.drive;
-            (self.gain, self.factors) = (formula.gain, None);
+            self.set_gain(formula.gain)?;
         }
-        let free = self.network.free_fluxes(formula);
-        self.free = [
-            free.subrows(windings, size).to_owned(),
-            free.subrows(0, windings) - self.drive.transpose() * free.subrows(windings, size),
-        ];
+        self.network.free_modes(formula, &mut self.free_modes);
+        self.couplings.1.apply(&self.free_modes, &mut self.free);
+        let (state, fluxes) = self.free.split_at_mut(self.drive.nrows());
+        fluxes.iter_mut().enumerate().for_each(|(winding, flux)| *flux -= dot(self.drive.col_as_slice(winding), state));
         Ok(())
     }
 
@@ -163,46 +184,51 @@ impl Equations for ReducedEquations {
         &self.drive
     }
 
-    fn linear_force(&self, state: &Mat<f64>) -> Mat<f64> {
-        &self.stiffness * (state - &self.free[0])
+    fn linear_force(&mut self, state: &[f64], force: &mut [f64]) {
+        self.offsets.copy_from_slice(state);
+        add_scaled(&mut self.offsets, -1.0, &self.free);
+        self.hybrid.apply(&self.offsets, force);
     }
 
-    fn core_force(&mut self, state: &Mat<f64>) -> Mat<f64> {
-        self.responses = self.model.points.responses(state);
-        self.model.points.force(state, &self.responses)
+    fn core_force(&mut self, state: &[f64], force: &mut [f64]) {
+        self.core.force(&self.model.points, state, force);
     }
 
-    fn factor(&mut self, _: &Mat<f64>) -> Result<()> {
-        let (points, responses) = (&self.model.points, &self.responses);
-        if !points.are_alike(&self.core.1, responses) {
-            (self.core, self.factors) = ((points.stiffness_of(responses), responses.clone()), None);
+    fn factor(&mut self, state: &[f64]) -> Result<()> {
+        if self.core.renew(&self.model.points) || !self.is_factored {
+            self.tangent.set_difference(&self.core.stiffness, &self.swept);
+            self.is_factored = self.tangent.sweep(state.len());
+            self.tangent.negate_into(&mut self.compliance);
         }
-        if self.factors.is_none() {
-            self.factors = Some(cholesky(&(&self.stiffness + &self.core.0))?);
-        }
-        Ok(())
+        self.is_factored.then_some(()).ok_or_else(unsolvable)
     }
 
-    fn solve(&self, forces: &Mat<f64>) -> Mat<f64> {
-        self.factors.as_ref().map_or(forces.clone(), |factors| factors.solve(forces))
+    fn solve(&self, forces: &Mat<f64>, solutions: &mut Mat<f64>) {
+        (0..forces.ncols()).for_each(|k| self.compliance.apply(forces.col_as_slice(k), solutions.col_as_slice_mut(k)));
     }
 
-    fn bypass(&self) -> Option<(&Mat<f64>, &Mat<f64>)> {
-        Some((&self.bypass, &self.free[1]))
+    fn bypass(&self) -> Option<(&Mat<f64>, &[f64])> {
+        Some((&self.bypass, &self.free[self.drive.nrows()..]))
     }
 
-    fn accept(&mut self, formula: &Formula, state: &Mat<f64>, currents: &[f64]) {
-        let extra = self.linear_force(state) - &self.drive * column_of(currents);
-        self.network.accept(formula, &[currents, extra.col_as_slice(0)].concat());
+    fn accept(&mut self, formula: &Formula, state: &[f64], currents: &[f64]) {
+        let mut all = std::mem::take(&mut self.currents);
+        let (own, extra) = all.split_at_mut(currents.len());
+        own.copy_from_slice(currents);
+        self.linear_force(state, extra);
+        currents.iter().enumerate().for_each(|(k, current)| add_scaled(extra, -current, self.drive.col_as_slice(k)));
+        self.network.accept(formula, &all);
+        self.currents = all;
     }
 
     fn eddy_loss(&self, part: Option<usize>) -> f64 {
         self.network.eddy_loss(part)
     }
 
-    fn impedance(&self, state: &Mat<f64>, omega: f64) -> Result<Mat<Complex64>> {
+    fn impedance(&self, state: &[f64], omega: f64) -> Result<Mat<Complex64>> {
         let ((size, windings), network) = (self.drive.shape(), &self.model.network.network);
-        let (stiffness, inductance) = (self.model.points.stiffness(state), network.complex_inductance(omega));
+        let (stiffness, inductance) =
+            (self.model.points.stiffness(&column_of(state)), network.complex_inductance(omega));
         let stiffness = Mat::from_fn(size, size, |row, column| Complex64::from(stiffness[(row, column)]));
         let closed =
             Mat::<Complex64>::identity(size, size) + inductance.submatrix(windings, windings, size, size) * &stiffness;
@@ -219,9 +245,8 @@ impl Equations for ReducedEquations {
         Some(&self.model.basis)
     }
 
-    fn is_beyond_range(&self, state: &Mat<f64>) -> bool {
+    fn is_beyond_range(&self, state: &[f64]) -> bool {
         let (largest, weights) = &self.model.range;
-        weights.iter().zip(state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum::<f64>()
-            > 1.001 * largest
+        weights.iter().zip(state).map(|(weight, value)| weight * value * value).sum::<f64>() > 1.001 * largest
     }
 }

@@ -7,104 +7,24 @@ use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 
 use super::cubature::{Trained, select};
+use super::heat::{loss_error, port_currents, project_with_losses};
 use super::newton::Equations;
-use super::reduced::{Points, cholesky};
-use super::{Core, FullEquations, ReducedCore, ReducedEquations, SaturatingPort};
+use super::points::{Points, Site};
+use super::reduced::cholesky;
+use super::snapshots::{self, Snapshot, patterns};
+use super::{Core, ReducedCore, ReducedEquations, SaturatingPort};
 use crate::field::Port;
-use crate::field::core_probe::level_exceeded;
 use crate::field::full::FullModel;
-use crate::field::reduction::{Band, Foster, Projected, Reduced, diagonalize};
+use crate::field::reduction::{Band, Foster, Reduced, diagonalize};
 use crate::linalg::dense::{append_columns, column_of, eigen, leading_directions, scale_columns};
 use crate::report::Result;
 
-/// The snapshots' currents, as multiples of that at which the core starts to saturate.
-const LEVELS: [f64; 11] = [0.2, 0.5, 0.75, 0.95, 1.15, 1.35, 1.6, 2.0, 2.7, 4.0, 7.0];
-/// Further ones grow by this factor, until the core is as good as air or there are this many.
-const GROWTH: f64 = 3.0;
-const MAX_LEVELS: usize = 24;
 /// Of the flux density in the core. A response to small currents needs less, by this weight.
 const SNAPSHOT_TOLERANCE: f64 = 2e-3;
 const RESPONSE_WEIGHT: f64 = 0.01;
 /// A field whose energy would grow by less than this share, were the core air, does not count as being in the core.
 const FAINT: f64 = 0.1;
 const LOOP_TOLERANCE: f64 = 0.02;
-
-struct Snapshot {
-    currents: Vec<f64>,
-    field: Mat<f64>,
-    /// To a small current in each winding, slow and fast.
-    responses: Mat<f64>,
-}
-
-fn levels() -> impl Iterator<Item = f64> {
-    let further = std::iter::successors(LEVELS.last().copied(), |level| Some(GROWTH * level));
-    LEVELS.into_iter().chain(further.skip(1)).take(MAX_LEVELS)
-}
-
-/// The multiple of these currents at which a twentieth of the core has passed its knee, were it linear.
-fn knee_current(full: &FullModel, core: &Core, currents: &[f64]) -> Result<f64> {
-    let densities = core.densities(&full.factor(0.0)?.solve((&full.coupling * column_of(currents)).as_ref()));
-    let knees: Vec<f64> = core.curves.iter().map(|curve| curve.knee()).collect();
-    let levels = core
-        .points()
-        .zip(densities.col_as_slice(0).as_chunks().0)
-        .map(|((curve, volume), [x, y])| (x.hypot(*y) / knees[curve], volume));
-    Ok(1.0 / level_exceeded(levels.collect(), 0.05).max(1e-12))
-}
-
-/// For direct currents in the first winding: the current, its flux linkage and the slope of that.
-pub fn magnetization(full: &Arc<FullModel>, core: &Arc<Core>) -> Result<Vec<[f64; 3]>> {
-    let only_first =
-        |current: f64| (0..full.resistance.len()).map(|k| if k == 0 { current } else { 0.0 }).collect::<Vec<_>>();
-    let (mut port, knee) = (
-        SaturatingPort::new(FullEquations::new(full.clone(), core.clone())),
-        knee_current(full, core, &only_first(1.0))?,
-    );
-    let point = |level: f64| {
-        let current: f64 = format!("{:.1e}", level * knee).parse().unwrap_or(level * knee);
-        port.magnetize(&only_first(current))?;
-        port.magnetize(&only_first(current))?;
-        Ok([current, port.flux(0), (full.coupling.transpose() * port.equations.solve(&full.coupling))[(0, 0)]])
-    };
-    levels().take(LEVELS.len() + 3).map(point).collect()
-}
-
-/// Each winding alone, and with and against each other one that magnetizes the core in another way.
-fn patterns(inductance: &Mat<f64>) -> Vec<Vec<f64>> {
-    let count = inductance.nrows();
-    let mix = |a: usize, b: usize, sign: f64| {
-        (0..count).map(|k| (f64::from(k == a) + sign * f64::from(k == b)) / inductance[(k, k)].sqrt()).collect()
-    };
-    let pairs = (0..count)
-        .flat_map(|a| (0..a).map(move |b| (a, b)))
-        .filter(|&(a, b)| inductance[(a, b)].powi(2) < 0.9 * inductance[(a, a)] * inductance[(b, b)]);
-    (0..count).map(|k| mix(k, k, 0.0)).chain(pairs.flat_map(|(a, b)| [mix(a, b, 1.0), mix(a, b, -1.0)])).collect()
-}
-
-fn snapshots(full: &Arc<FullModel>, core: &Arc<Core>, pattern: &[f64], band: &Band) -> Result<Vec<Snapshot>> {
-    let (mut port, knee) =
-        (SaturatingPort::new(FullEquations::new(full.clone(), core.clone())), knee_current(full, core, pattern)?);
-    let (mut snapshots, mut slopes) = (Vec::new(), Vec::new());
-    for (number, level) in levels().enumerate() {
-        let currents: Vec<f64> = pattern.iter().map(|current| current * knee * level).collect();
-        port.magnetize(&currents)?;
-        let (field, mut responses) = (port.accepted(), port.equations.solve(&full.coupling));
-        let shift = band.top() * [0.1, 0.003, 0.0001][number % 3];
-        append_columns(
-            &mut responses,
-            full.factor_stiffened(shift, &core.stiffness(field.col_as_slice(0)))?
-                .solve(full.coupling.as_ref())
-                .as_ref(),
-        );
-        let pushed = &full.coupling * column_of(pattern);
-        slopes.push((pushed.transpose() * responses.subcols(0, pattern.len()) * column_of(pattern))[(0, 0)]);
-        snapshots.push(Snapshot { currents, field, responses });
-        if number > LEVELS.len() && (slopes[number - 2] / slopes[number] - 1.0).abs() < 0.05 {
-            break;
-        }
-    }
-    Ok(snapshots)
-}
 
 /// The flux densities of these fields, scaled so that their squares sum to twice the energy that they would have in air.
 fn in_air(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
@@ -138,19 +58,20 @@ fn enriched_basis(full: &FullModel, core: &Core, linear: &Mat<f64>, snapshots: &
     ]])
 }
 
-/// Also returns the largest relative error of the current for a given flux, over the snapshots.
+/// Also returns the largest relative errors over the snapshots: of the current for a given flux, and of the loss.
 pub fn train(
     full: &Arc<FullModel>,
     core: &Arc<Core>,
     linear: &Reduced,
     band: &Band,
-) -> Result<(Arc<ReducedCore>, f64)> {
+) -> Result<(Arc<ReducedCore>, [f64; 2])> {
     let series = patterns(&linear.network.dc_inductance())
         .par_iter()
-        .map(|pattern| snapshots(full, core, pattern, band))
+        .map(|pattern| snapshots::take(full, core, pattern, band))
         .collect::<Result<Vec<_>>>()?;
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
-    let mut projection = Projected::new(full, enriched_basis(full, core, &linear.field, &snapshots)?)?;
+    let mut projection =
+        project_with_losses(full, core, enriched_basis(full, core, &linear.field, &snapshots)?, &snapshots)?;
     let energies = in_air(core, &projection.vectors);
     let energies = energies.transpose() * &energies;
     let directions = leading_directions(&energies, FAINT)?;
@@ -164,7 +85,12 @@ pub fn train(
         .map(|(curve, volume)| volume * (core.curves[curve].initial_reluctivity() - least[curve]))
         .collect();
     let surplus = scale_columns(densities.transpose(), |row| excess[row / 2]) * &densities;
-    let sites = core.points().map(|(curve, volume)| (core.curves[curve].clone(), least[curve], volume)).collect();
+    let site = |(curve, weight): (usize, f64)| Site {
+        curve: core.curves[curve].clone(),
+        least_reluctivity: least[curve],
+        weight,
+    };
+    let sites = core.points().map(site).collect();
     let weights = eigen(energies.as_ref())?.0.split_off(energies.ncols() - basis.ncols());
     let unscreened = Arc::new(modes.on_loops(&Mat::zeros(modes.network.times.len(), 0))?);
     let model = Arc::new(ReducedCore {
@@ -188,7 +114,7 @@ pub fn train(
         range: (states.iter().map(size).fold(0.0, f64::max), model.range.1.clone()),
     };
     let model = Arc::new(model);
-    let error = current_error(full, &model, &series)?;
+    let error = worst_errors(full, &model, &series)?;
     Ok((model, error))
 }
 
@@ -196,7 +122,7 @@ fn solve_again(model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<Vec<T
     let mut port = SaturatingPort::new(ReducedEquations::new(model.clone()));
     let trained = |snapshot: &Snapshot| {
         port.magnetize(&snapshot.currents)?;
-        let state = port.accepted();
+        let state = column_of(port.accepted());
         // The basis is orthonormal in K, so at DC Q is the identity.
         let tangent = model.points.stiffness(&state) + Mat::<f64>::identity(state.nrows(), state.nrows());
         Ok(Trained { pushed: port.equations.drive() * column_of(&snapshot.currents), state, tangent })
@@ -212,10 +138,7 @@ fn eddy_loops(network: &Foster, points: &Points, states: &[Trained], band: &Band
     for shift in band.samples.iter().step_by(2).map(|omega| 2.0 * omega) {
         let inductance = network.inductance_at(shift);
         for stiffness in &stiffnesses {
-            let closed =
-                Mat::<f64>::identity(size, size) + inductance.submatrix(windings, windings, size, size) * stiffness;
-            let extra = -stiffness * closed.partial_piv_lu().solve(inductance.submatrix(windings, 0, size, windings));
-            let drives = &network.couplings * faer::concat![[Mat::<f64>::identity(windings, windings)], [extra]];
+            let drives = &network.couplings * port_currents(&inductance, stiffness);
             let eddies = Mat::from_fn(order, windings, |k, winding| {
                 shift * network.times[k].sqrt() * drives[(k, winding)] / (1.0 + shift * network.times[k])
             });
@@ -226,16 +149,18 @@ fn eddy_loops(network: &Foster, points: &Points, states: &[Trained], band: &Band
     leading_directions(&gram, LOOP_TOLERANCE.powi(2))
 }
 
-fn current_error(full: &FullModel, model: &Arc<ReducedCore>, all_series: &[Vec<Snapshot>]) -> Result<f64> {
-    let mut worst = 0.0;
+fn worst_errors(full: &FullModel, model: &Arc<ReducedCore>, all_series: &[Vec<Snapshot>]) -> Result<[f64; 2]> {
+    let mut worst = [0.0; 2];
     for series in all_series {
         let mut port = SaturatingPort::new(ReducedEquations::new(model.clone()));
-        for Snapshot { currents, field, responses } in series {
+        for snapshot @ Snapshot { currents, field, responses, .. } in series {
             port.magnetize(currents)?;
             let pushed = &full.coupling * column_of(currents);
             let linked: f64 = currents.iter().enumerate().map(|(winding, current)| current * port.flux(winding)).sum();
             let slope = pushed.transpose() * responses.subcols(0, currents.len()) * column_of(currents);
-            worst = f64::max(worst, ((linked - (pushed.transpose() * field)[(0, 0)]) / slope[(0, 0)]).abs());
+            let current = (linked - (pushed.transpose() * field)[(0, 0)]) / slope[(0, 0)];
+            let errors = [current.abs(), loss_error(full, model, &column_of(port.accepted()), snapshot)];
+            worst = [0, 1].map(|which| f64::max(worst[which], errors[which]));
         }
     }
     Ok(worst)

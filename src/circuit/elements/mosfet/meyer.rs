@@ -13,6 +13,8 @@ use crate::report::Result;
 const LEAST_SATURATION: f64 = 0.025;
 /// The capacitances are not differentiated. They stay as they are after this many iterations, so Newton can finish.
 const UPDATES: usize = 3;
+/// They are updated once a voltage has moved by the first of these, and hold up to the second.
+const REACHES: [f64; 2] = [2e-3, 0.02];
 
 /// Arrays are from the gate to source, drain and bulk.
 struct Meyer {
@@ -48,6 +50,10 @@ impl Meyer {
         (if drain < 0.0 { [far, near, bulk] } else { [near, far, bulk] }).map(|share| share * self.total)
     }
 
+    fn is_within(&self, reach: f64, at: &Instant) -> bool {
+        (0..3).all(|k| (self.nodes[k].across(at.x) - self.trial.0[k]).abs() <= reach * at.tolerances.reach)
+    }
+
     fn mean_capacitance(&self, k: usize) -> f64 {
         0.5 * (self.trial.1[k] + self.accepted.1[k])
     }
@@ -62,7 +68,7 @@ impl Element for Meyer {
         if at.formula.gain == 0.0 {
             return Ok(());
         }
-        if at.iteration < UPDATES {
+        if at.iteration < UPDATES && !self.is_within(REACHES[0], at) {
             let voltages = self.nodes.map(|nodes| nodes.across(at.x));
             self.trial = (voltages, self.capacitances(voltages));
         }
@@ -74,8 +80,7 @@ impl Element for Meyer {
     }
 
     fn holds(&mut self, at: &Instant) -> bool {
-        let is_near = |k: usize| (self.nodes[k].across(at.x) - self.trial.0[k]).abs() <= 0.02 * at.tolerances.reach;
-        at.formula.gain == 0.0 || at.iteration + 1 >= UPDATES || (0..3).all(is_near)
+        at.formula.gain == 0.0 || at.iteration + 1 >= UPDATES || self.is_within(REACHES[1], at)
     }
 
     fn accept(&mut self, at: &Instant) {

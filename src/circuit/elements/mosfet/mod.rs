@@ -170,6 +170,12 @@ impl Model<3, 1> for Process {
             .map_or(wanted, |[gate, drain]| [gate + threshold, drain, wanted[2] - wanted[1].min(0.0) + drain.min(0.0)])
     }
 
+    /// A millivolt is near even in weak inversion.
+    fn is_near(&self, from: [f64; 3], to: [f64; 3], reach: f64) -> bool {
+        let shift: f64 = (0..3).map(|k| (to[k] - from[k]).abs()).sum();
+        shift <= reach * 1e-3 || shift <= reach * 5e-3 * (from[0] - from[1].min(0.0) - self.threshold(from))
+    }
+
     fn first_guess(&self) -> Option<[f64; 3]> {
         Some([self.threshold([0.0; 3]) + 0.3, 0.0, 0.0])
     }
