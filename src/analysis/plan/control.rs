@@ -12,9 +12,46 @@ const SKIPPED: &str = "let unlet print plot gnuplot pyplot asciiplot hardcopy wr
     eprint eprvcd iplot trace sysinfo strcmp load rehash define alias mrdump mdump wrnodev noise tf pz sens disto";
 /// With `set`, these act like `.options`.
 const SOLVER_VARIABLES: [&str; 9] = ["temp", "tnom", "reltol", "abstol", "vntol", "gmin", "method", "scale", "rshunt"];
+const BLOCKS: [&str; 5] = ["if", "while", "dowhile", "repeat", "foreach"];
+const MAX_LOOP_DEPTH: usize = 8;
+const MAX_UNROLLED_LINES: usize = 10_000;
+
+/// Writes out each `foreach` over a plain list. Other loops and conditions stay as they are.
+fn unroll(lines: &[Card], depth: usize) -> Result<Vec<Card>> {
+    let (mut unrolled, mut rest) = (Vec::new(), lines);
+    while let [first, body @ ..] = rest {
+        let mut open = 0;
+        let is_closed = |line: &Card| {
+            open += i32::from(BLOCKS.contains(&line.head())) - i32::from(line.head() == "end");
+            open <= 0
+        };
+        let block;
+        (block, rest) = rest.split_at(rest.iter().position(is_closed).map_or(rest.len(), |last| last + 1));
+        let is_plain = !first.text().contains(['$', '`'])
+            && block[block.len() - 1].head() == "end"
+            && !block.iter().any(|line| ["break", "continue", "goto", "quit", "exit"].contains(&line.head()));
+        match first.text().split_whitespace().collect::<Vec<_>>()[..] {
+            ["foreach", name, ref values @ ..] if is_plain && depth < MAX_LOOP_DEPTH => {
+                for value in values {
+                    let round: Vec<Card> =
+                        body[..block.len() - 2].iter().map(|line| line.with_variable(name, value)).collect();
+                    unrolled.extend(unroll(&round, depth + 1)?);
+                    if unrolled.len() > MAX_UNROLLED_LINES {
+                        let error =
+                            first.span().error(format!("this loop runs more than {MAX_UNROLLED_LINES} commands"));
+                        return Err(error.note("sweep with .step"));
+                    }
+                }
+            }
+            _ => unrolled.extend_from_slice(block),
+        }
+    }
+    Ok(unrolled)
+}
 
 /// Lists the tasks. The dot analyses run at each `run`, or at the end if there is none.
 pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, warnings: &Warnings) -> Result<()> {
+    let lines = &unroll(lines, 0)?;
     let is_run = |line: &Card| line.head() == "run";
     let is_analysis = |line: &Card| is_run(line) || Kind::from_keyword(line.head()).is_some();
     let runs_at_end = !dotted.is_empty() && !lines.iter().any(is_run);
@@ -36,13 +73,13 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
         let is_skipped = SKIPPED.split_whitespace().any(|known| known == head);
         let changes_results = is_analysis(line) || !is_skipped && place < last_analysis;
         match head {
-            "if" | "while" | "dowhile" | "repeat" | "foreach" => blocks.push(line),
+            _ if BLOCKS.contains(&head) => blocks.push(line),
             "end" => drop(blocks.pop()),
             "else" | "break" | "continue" => {}
             _ if !blocks.is_empty() && changes_results && !["meas", "fourier"].contains(&head) => {
                 let error =
-                    blocks[0].span().error("loops and conditions around analyses are not supported in .control");
-                return Err(error.at(&line.span()).note("sweep with .step"));
+                    blocks[0].span().error("this loop or condition around an analysis is not supported in .control");
+                return Err(error.at(&line.span()).note("sweep with .step, or with `foreach` over a list of numbers"));
             }
             _ if !blocks.is_empty() => skipped.push(line),
             _ if changes_results && line.text().contains('$') && head != "meas" => {
@@ -65,7 +102,8 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
                 plan.tasks.iter_mut().for_each(|task| task.options.is_phase_in_degrees = true);
             }
             "alter" | "alterparam" if changes_results => settings.push(alteration(&mut fields)?),
-            "reset" => settings.retain(|setting| matches!(setting.0, Target::Parameter(_))),
+            "remcirc" if lines[place..].iter().any(|later| later.head() == "mc_source") => {}
+            "reset" | "mc_source" => settings.retain(|setting| matches!(setting.0, Target::Parameter(_))),
             _ if changes_results => {
                 let error = line
                     .span()
