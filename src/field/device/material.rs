@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::table::{Table, Value};
-use super::{Lamination, Material, Steinmetz, winding};
+use super::{Lamination, Material, Steinmetz, bh_file, winding};
 use crate::field::MU_0;
 use crate::field::curve::Curve;
 use crate::report::{Result, SourceFile, locate, suggest};
@@ -63,23 +63,7 @@ fn read_points(value: &Value, files: &mut Vec<Arc<SourceFile>>) -> Result<Vec<[f
     let Ok(name) = value.text() else { return value.pairs("[H, B]") };
     let file = SourceFile::read(&locate(&value.span.file, name)).map_err(|error| error.at(&value.span))?;
     files.push(file.clone());
-    // Data sheets say in the heading when their units are not SI.
-    let heading = file
-        .text
-        .lines()
-        .take_while(|line| !line.trim_start_matches([' ', '"']).starts_with(|letter: char| letter.is_ascii_digit()))
-        .collect::<Vec<_>>()
-        .join(" ");
-    let has = |unit: &str| {
-        heading.split(|letter: char| !letter.is_alphabetic() && letter != '/').any(|word| {
-            word.eq_ignore_ascii_case(unit)
-                || word.split_once('/').is_some_and(|parts| parts.1.eq_ignore_ascii_case(unit))
-        })
-    };
-    let scale = |units: &[(&str, f64)]| units.iter().find(|unit| has(unit.0)).map_or(1.0, |unit| unit.1);
-    let field = scale(&[("oe", 1e-4 / MU_0), ("oersted", 1e-4 / MU_0), ("ka/m", 1e3), ("a/cm", 1e2)]);
-    let density = scale(&[("mt", 1e-3), ("g", 1e-4), ("gauss", 1e-4), ("kg", 0.1)]);
-    Ok(crate::expr::two_columns(&file)?.into_iter().map(|[h, b]| [h * field, b * density]).collect())
+    bh_file::read(&file)
 }
 
 fn read_steinmetz(table: &Table) -> Result<Steinmetz> {

@@ -1,5 +1,6 @@
 //! The description of a device, as its file gives it, in SI units.
 
+mod bh_file;
 mod file;
 mod imported;
 mod material;
