@@ -12,7 +12,7 @@ use super::reduction::{Foster, Reduced};
 use crate::report::fingerprint;
 
 /// Raise this when a change to the field code changes a model.
-const REVISION: &str = "1";
+const REVISION: &str = "2";
 
 type Rows = Vec<Vec<f64>>;
 

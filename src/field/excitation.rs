@@ -41,7 +41,7 @@ impl Excitation {
             Some(core) => {
                 let mut port = SaturatingPort::new(FullEquations::new(full.clone(), core.clone()));
                 port.magnetize(currents)?;
-                [port.accepted(), Mat::zeros(full.size(), 1)]
+                [column_of(port.accepted()), Mat::zeros(full.size(), 1)]
             }
             None => full.field(omega, &[])?.map(|unit| unit * column_of(currents)),
         };

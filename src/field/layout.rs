@@ -1,14 +1,21 @@
 //! What fills each place in a device: the materials, and the conductor models that stand for its windings.
 
-use super::device::{Device, Former, Group, Kind, Section, Settings};
-use super::{MU_0, Point, Shape};
+use std::iter::repeat;
+use std::ops::Range;
+
+use super::device::{Device, Former, Group, Kind, Section};
+use super::{MU_0, Point, Rect, Shape};
 use crate::report::{Result, Span};
 
 /// Fields that cross the foils die out within the outermost turns, and homogenizing those turns is what misjudges
 /// the loss. So this many on each face are meshed one by one.
 const FACE_FOILS: usize = 2;
 /// Fewer inner foils than this are not worth homogenizing.
-const MIN_INNER_FOILS: usize = 4;
+const MIN_INNER_FOILS: usize = 12;
+/// A few polynomials follow the voltage across a block only if that is at most this many times as thick as its distance
+/// from a gap or another corner beside it. So blocks are halved, down to this many foils, and then resolved.
+const THICKNESS_PER_DISTANCE: f64 = 3.0;
+const MIN_BLOCK_FOILS: usize = 4;
 const MAX_RESOLVED_FOILS: usize = 1000;
 
 /// A part of a winding that one conductor model describes.
@@ -39,10 +46,18 @@ pub struct Zone {
     pub block: Option<usize>,
 }
 
+/// A foil section that is more than one block. Its first zone is the insulation, and its last has its group.
+pub struct Divided {
+    pub rect: Rect,
+    pub axis: usize,
+    pub zones: Range<usize>,
+}
+
 pub struct Layout {
     /// Later zones cover earlier ones. The first is the air around everything.
     pub zones: Vec<Zone>,
     pub blocks: Vec<Block>,
+    pub divided: Vec<Divided>,
     /// The names of the windings, then those of the regions.
     pub parts: Vec<String>,
 }
@@ -56,7 +71,8 @@ impl Zone {
 impl Layout {
     pub fn new(device: &Device) -> Result<Self> {
         let parts = device.windings.iter().map(|winding| winding.name.clone()).collect();
-        let mut layout = Self { zones: vec![Zone::air(device.domain.into())], blocks: Vec::new(), parts };
+        let mut layout =
+            Self { zones: vec![Zone::air(device.domain.into())], blocks: Vec::new(), divided: Vec::new(), parts };
         for region in &device.regions {
             let material = &region.material;
             let part = material.has_eddy_currents().then(|| layout.part(&region.name));
@@ -69,9 +85,11 @@ impl Layout {
                 ..Zone::air(region.shape.clone())
             });
         }
+        let corners = inner_corners(device);
         for (winding, description) in device.windings.iter().enumerate() {
-            for (path, sections) in description.paths.iter().enumerate() {
-                sections.iter().try_for_each(|section| layout.add_section(section, winding, path, &device.settings))?;
+            for (path, section) in (0..).zip(&description.paths).flat_map(|(k, path)| repeat(k).zip(path)) {
+                layout.add_section(section, [winding, path], device, &corners)?;
+                layout.zones.last_mut().into_iter().for_each(|zone| zone.group = section.group.clone());
             }
         }
         Ok(layout)
@@ -84,7 +102,14 @@ impl Layout {
         })
     }
 
-    fn add_section(&mut self, section: &Section, winding: usize, path: usize, settings: &Settings) -> Result<()> {
+    fn add_section(
+        &mut self,
+        section: &Section,
+        [winding, path]: [usize; 2],
+        device: &Device,
+        corners: &[Point],
+    ) -> Result<()> {
+        let first_zone = self.zones.len();
         // Metal and insulation are both non-magnetic, so the mixing rules leave the reluctivity that of air.
         self.zones.push(Zone::air(section.shape.clone()));
         let mut add = |shape: Shape, kind: Kind, turns: f64, fill_factor: f64| {
@@ -95,7 +120,6 @@ impl Layout {
                 conductivity: mixed,
                 part: Some(winding),
                 block: Some(self.blocks.len()),
-                group: section.group.clone(),
                 ..Zone::air(shape)
             });
             self.blocks.push(Block {
@@ -115,20 +139,35 @@ impl Layout {
             return Ok(());
         };
         let (rect, turns) = (section.shape.bounds, section.turns as usize);
-        let inner = homogenized_foils(section, settings);
+        let inner = homogenized_foils(section, device);
         if turns - inner.len() > MAX_RESOLVED_FOILS {
             let error =
                 section.span.error(format!("{turns} foils are too many to resolve; the limit is {MAX_RESOLVED_FOILS}"));
             return Err(error.note("use foils=\"homogenized\""));
         }
         let place = |foils: f64| rect.min[axis] + foils * rect.extent(axis) / section.turns;
-        for foil in (0..inner.start).chain(inner.end..turns) {
+        let strip = |foils: &Range<usize>| rect.strip(axis, place(foils.start as f64), place(foils.end as f64));
+        let (mut resolved, mut homogenized) = (Vec::from_iter((0..inner.start).chain(inner.end..turns)), Vec::new());
+        let mut pending = vec![inner.clone()];
+        while let Some(foils) = pending.pop().filter(|foils| !foils.is_empty()) {
+            let middle = foils.start + foils.len() / 2;
+            if inner.len() == turns || !is_too_thick(corners, rect, strip(&foils), axis) {
+                homogenized.push(foils);
+            } else if foils.len() >= 2 * MIN_BLOCK_FOILS {
+                pending.extend([middle..foils.end, foils.start..middle]);
+            } else {
+                resolved.extend(foils);
+            }
+        }
+        for foil in resolved {
             let (middle, half) = (foil as f64 + 0.5, 0.5 * section.fill_factor);
             add(rect.strip(axis, place(middle - half), place(middle + half)).into(), Kind::Solid, 1.0, 1.0);
         }
-        if !inner.is_empty() {
-            let strip = rect.strip(axis, place(inner.start as f64), place(inner.end as f64));
-            add(strip.into(), section.kind, inner.len() as f64, section.fill_factor);
+        for foils in homogenized {
+            add(strip(&foils).into(), section.kind, foils.len() as f64, section.fill_factor);
+        }
+        if inner.len() < turns {
+            self.divided.push(Divided { rect, axis, zones: first_zone..self.zones.len() });
         }
         Ok(())
     }
@@ -138,11 +177,37 @@ impl Layout {
     }
 }
 
+/// Those of the regions and sections of a 2D model, but for any on the domain's edge.
+fn inner_corners(device: &Device) -> Vec<Point> {
+    let regions = device.regions.iter().map(|region| (&region.shape, &region.group));
+    let places = regions.chain(device.sections().map(|(_, section)| (&section.shape, &section.group)));
+    let corners = places.filter(|_| !device.is_3d()).flat_map(|(shape, group)| match &device.imported {
+        Some(imported) => imported.corners(group),
+        None => shape.corners.clone(),
+    });
+    let inside = device.domain.grown(-1e-6 * device.domain.shortest_side());
+    corners.filter(|corner| inside.contains(*corner)).collect()
+}
+
+/// Whether the field changes too fast across a strip of a section's foils for one set of voltage functions.
+fn is_too_thick(corners: &[Point], section: Rect, strip: Rect, axis: usize) -> bool {
+    let is_beside = |corner: &&Point| (corner[axis] - section.middle(axis)).abs() < 0.4995 * section.extent(axis);
+    let distance = |corner: &Point| {
+        let [x, y] = [0, 1].map(|k| (strip.min[k] - corner[k]).max(corner[k] - strip.max[k]).max(0.0));
+        x.hypot(y)
+    };
+    corners
+        .iter()
+        .filter(is_beside)
+        .map(distance)
+        .any(|distance| strip.extent(axis) > THICKNESS_PER_DISTANCE * distance)
+}
+
 /// Which of a section's foils the homogenized model stands for.
-pub fn homogenized_foils(section: &Section, settings: &Settings) -> std::ops::Range<usize> {
-    let turns = section.turns as usize;
+pub fn homogenized_foils(section: &Section, device: &Device) -> Range<usize> {
+    let (turns, settings) = (section.turns as usize, &device.settings);
     match (settings.resolves_foils, settings.in_foil) {
-        _ if !section.group.is_empty() => 0..turns,
+        _ if device.is_3d() => 0..turns,
         (false, false) => 0..turns,
         (false, true) if turns >= 2 * FACE_FOILS + MIN_INNER_FOILS => FACE_FOILS..turns - FACE_FOILS,
         _ => 0..0,

@@ -32,7 +32,7 @@ impl Model {
         let sections = self.device.sections().filter_map(|(winding, section)| {
             let name = &self.device.windings[winding].name;
             let axis = match section.kind {
-                Kind::Foil { axis } if !homogenized_foils(section, settings).is_empty() => axis,
+                Kind::Foil { axis } if !homogenized_foils(section, &self.device).is_empty() => axis,
                 Kind::Stranded { strand_diameter: None } => {
                     let warning =
                         section.span.warning(format!("winding `{name}` is modelled without skin and proximity loss"));
@@ -41,7 +41,7 @@ impl Model {
                 _ => return None,
             };
             let depths = section.foil_thickness(axis) / skin_depth(settings.max_frequency, MU_0, section.conductivity);
-            let remedy = if self.device.imported.is_some() {
+            let remedy = if self.device.is_3d() {
                 "draw each foil as a solid section, or lower max_frequency"
             } else if settings.in_foil {
                 "use foils=resolved, or lower max_frequency"

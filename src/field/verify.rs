@@ -32,9 +32,9 @@ pub fn verify(model: &Model, frequencies: &[f64]) -> Result<Vec<Comparison>> {
     let mut comparisons = Vec::new();
 
     let is_homogenized = |(_, section): (usize, &super::device::Section)| {
-        matches!(section.kind, Kind::Foil { .. }) && !homogenized_foils(section, settings).is_empty()
+        matches!(section.kind, Kind::Foil { .. }) && !homogenized_foils(section, device).is_empty()
     };
-    if device.imported.is_none() && device.sections().any(is_homogenized) {
+    if !device.is_3d() && device.sections().any(is_homogenized) {
         let remedy = if settings.in_foil { "set foils=resolved" } else { "set in_foil=true" }.into();
         let impedances = against_full(variant(Settings { resolves_foils: true, ..settings.clone() }));
         comparisons.push(Comparison { what: "homogenized foils against resolved ones", remedy, impedances });

@@ -105,12 +105,11 @@ impl Device {
         }
         let settings = read_settings(&root, &context, overrides)?;
         if imported.is_some()
-            && (settings.resolves_foils
-                || settings.mesh_size.is_some()
+            && (settings.mesh_size.is_some()
                 || settings.mesh_refinement != 1.0
-                || settings.classical_quadrature.is_some() && symmetry == Symmetry::None)
+                || (settings.resolves_foils || settings.classical_quadrature.is_some()) && symmetry == Symmetry::None)
         {
-            let error = root.require("mesh", "")?.span.error("`foils`, `mesh_size`, `mesh_refinement` and in 3D `classical_quadrature` do not apply to a mesh from a file");
+            let error = root.require("mesh", "")?.span.error("`mesh_size`, `mesh_refinement` and in 3D `foils` and `classical_quadrature` do not apply to a mesh from a file");
             return Err(error.note("leave them out, and refine the mesh in Gmsh"));
         }
         let curves = files.iter().map(|file| (file.path.clone(), fingerprint([file.text.as_bytes()].into_iter())));

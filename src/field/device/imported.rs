@@ -1,13 +1,16 @@
 //! The keys of a device whose mesh comes from Gmsh.
 
+use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
 use std::path::PathBuf;
 
+use num_complex::Complex64;
 use rustc_hash::FxHashSet;
 
 use super::Symmetry;
 use super::table::{Table, Value};
 use crate::field::gmsh::GmshMesh;
-use crate::field::{Rect, Shape};
+use crate::field::{Point, Rect, Shape};
 use crate::report::{Result, Span, fingerprint, locate, read_bytes};
 
 /// Elements of the mesh, by their places in it.
@@ -104,6 +107,28 @@ impl Imported {
         Ok((group, bounds.into(), value.span.clone()))
     }
 
+    /// An element of a 2D mesh.
+    pub fn outline(&self, element: usize) -> Shape {
+        let nodes = self.mesh.elements[element].nodes.iter();
+        Shape::polygon(nodes.map(|&node| [self.mesh.points[node][0], self.mesh.points[node][1]]).collect())
+    }
+
+    /// Where the border of a 2D group bends sharply: the angles of its cells there add up to no straight or full one.
+    pub fn corners(&self, group: &Group) -> Vec<Point> {
+        let mut nodes: BTreeMap<usize, (Point, f64)> = BTreeMap::new();
+        for &element in group {
+            let points = self.outline(element).corners;
+            for (k, &node) in self.mesh.elements[element].nodes.iter().enumerate() {
+                let [a, b] = [1, points.len() - 1]
+                    .map(|step| points[(k + step) % points.len()])
+                    .map(|[x, y]| Complex64::new(x - points[k][0], y - points[k][1]));
+                nodes.entry(node).or_insert((points[k], 0.0)).1 += (a / b).arg().abs();
+            }
+        }
+        let is_bent = |angle: f64| (angle - PI).abs().min((angle - TAU).abs()) > PI / 5.0;
+        nodes.into_values().filter(|node| is_bent(node.1)).map(|node| node.0).collect()
+    }
+
     /// For each element, the last of these groups that has it, counted from the first; 0 if none does.
     pub fn zones<'a>(&self, groups: impl Iterator<Item = &'a Group>) -> Vec<usize> {
         let mut zones = vec![0; self.mesh.elements.len()];
@@ -153,6 +178,6 @@ impl Former {
     }
 
     pub fn turn_length(&self, distance: f64) -> f64 {
-        2.0 * (self.straight[0] + self.straight[1]) + std::f64::consts::TAU * distance
+        2.0 * (self.straight[0] + self.straight[1]) + TAU * distance
     }
 }

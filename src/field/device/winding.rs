@@ -201,7 +201,10 @@ impl<'a> Keys<'a> {
                 turns * self.wire_area(diameter)?
                     / (width * self.fill_factor()?.ok_or_else(|| self.own.missing("fill_factor", "0.5"))?)
             }
-            _ => return Err(self.own.missing("rect", "[12, -10, 16, 10]")),
+            _ => {
+                let error = self.own.missing("rect", "[12, -10, 16, 10]");
+                return Err(error.note("[core] places only foils stacked outward, and wire with a `wire_diameter`"));
+            }
         };
         Ok(core.wind(build, width, clearance).map_err(|error| error.at(&self.own.span))?.into())
     }

@@ -1,8 +1,10 @@
 //! A 2D mesh from Gmsh. Quadrangles are cut into triangles.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Mesh};
+use super::{Cell, MAX_CELLS, Mesh, slice};
 use crate::field::device::{Device, Imported, Kind, Symmetry};
 use crate::field::layout::Layout;
 use crate::field::shape::turn;
@@ -54,13 +56,39 @@ pub fn import(device: &Device, imported: &Imported, layout: &Layout) -> Result<M
         return Err(imported.span.error("every wall is magnetic, so no current can flow").note("leave one flux-tight"));
     }
     mesh.walls = Some(walls);
-    for block in layout.blocks.iter().filter(|block| matches!(block.kind, Kind::Foil { .. })) {
-        if mesh.areas(layout.zones.len())[block.zone] < (1.0 - 1e-6) * layout.zones[block.zone].shape.area() {
-            return Err(block
-                .span
-                .error("this group is no rectangle")
-                .note("foils need one, with its sides along the axes"));
+    check_rectangles(device, imported)?;
+    divide_sections(&mut mesh, device, layout).map(|()| mesh)
+}
+
+fn check_rectangles(device: &Device, imported: &Imported) -> Result<()> {
+    for (_, section) in device.sections().filter(|(_, section)| matches!(section.kind, Kind::Foil { .. })) {
+        let area: f64 = section.group.iter().map(|&element| imported.outline(element).area()).sum();
+        if area < (1.0 - 1e-6) * section.shape.area() {
+            let error = section.span.error("this group is no rectangle");
+            return Err(error.note("foils need one, with its sides along the axes"));
         }
     }
-    Ok(mesh)
+    Ok(())
+}
+
+fn divide_sections(mesh: &mut Mesh, device: &Device, layout: &Layout) -> Result<()> {
+    let most = mesh.cells.len() + MAX_CELLS;
+    for section in &layout.divided {
+        for line in slice::lines(section, layout, &device.settings) {
+            mesh.slice(section, line);
+            if mesh.cells.len() > most {
+                let error = device.span.error(format!("the foils would add over {MAX_CELLS} cells to the mesh"));
+                return Err(error.note("lower `max_frequency`, or use foils=homogenized or a coarser mesh"));
+            }
+        }
+        let Range { start, end } = section.zones;
+        for number in 0..mesh.cells.len() {
+            if mesh.cells[number].zone == end - 1 {
+                let centre = mesh.centre(&mesh.cells[number]);
+                let is_home = |zone: &usize| layout.zones[*zone].shape.bounds.contains(centre);
+                mesh.cells[number].zone = (start..end).rfind(is_home).unwrap_or(start);
+            }
+        }
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ mod cut;
 mod grading;
 mod import;
 mod sizes;
+mod slice;
 
 use std::collections::BTreeMap;
 

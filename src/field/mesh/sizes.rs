@@ -1,7 +1,7 @@
 //! Where the mesh must be fine: at corners of magnetic material, and within a skin depth of a conductor's surface.
 
 use super::grading::Axis;
-use crate::field::device::{Device, Kind, Symmetry};
+use crate::field::device::{Device, Kind, Settings, Symmetry};
 use crate::field::layout::Layout;
 use crate::field::{MU_0, Rect, skin_depth};
 
@@ -9,12 +9,12 @@ use crate::field::{MU_0, Rect, skin_depth};
 /// and that of a planar pair with its square.
 const OPEN_DISTANCE: f64 = 60.0;
 /// Cell size per distance from a feature.
-const GROWTH: f64 = 1.1;
+pub const GROWTH: f64 = 1.1;
 /// Cell sizes, as shares of the domain, of a region's short side, of a winding's long side, and of the skin depth.
 const LARGEST: f64 = 0.2;
 const AT_CORNER: f64 = 0.03;
 const AT_WINDING: f64 = 0.05;
-const AT_SURFACE: f64 = 0.75;
+pub const AT_SURFACE: f64 = 0.75;
 /// The flux is held at zero on a wall, so a conductor there loses about a ninth of its first cell.
 const AT_WALL: f64 = 0.002;
 /// A slanted surface cannot be graded, so its whole shape is refined, with at most this many cells across.
@@ -28,6 +28,12 @@ pub fn outer_bounds(device: &Device) -> Rect {
     if device.symmetry == Symmetry::Axisymmetric { far.strip(0, 0.0, far.max[0]) } else { far }
 }
 
+/// The fewest cells across a homogenized block.
+pub fn cells_across_foils(settings: &Settings) -> f64 {
+    let graded = (settings.voltage_functions + 1) as f64 / settings.order as f64 * settings.mesh_refinement;
+    (settings.winding_cells as f64).max(if settings.mesh_size.is_some() { 1.0 } else { graded.ceil() })
+}
+
 pub fn axes(device: &Device, layout: &Layout, bounds: Rect) -> [Axis; 2] {
     [0, 1].map(|index| {
         let (settings, domain) = (&device.settings, device.domain);
@@ -37,10 +43,8 @@ pub fn axes(device: &Device, layout: &Layout, bounds: Rect) -> [Axis; 2] {
         }
         for block in layout.blocks.iter().filter(|block| block.kind == Kind::Foil { axis: index }) {
             let rect = layout.zones[block.zone].shape.bounds;
-            let graded = (settings.voltage_functions + 1) as f64 / settings.order as f64 * settings.mesh_refinement;
-            let cells =
-                (settings.winding_cells as f64).max(if settings.mesh_size.is_some() { 1.0 } else { graded.ceil() });
-            axis.refine(rect.min[index], rect.max[index], rect.extent(index) / cells, f64::INFINITY);
+            let size = rect.extent(index) / cells_across_foils(settings);
+            axis.refine(rect.min[index], rect.max[index], size, f64::INFINITY);
         }
         match settings.mesh_size {
             Some(size) => axis.refine(domain.min[index], domain.max[index], size, GROWTH),

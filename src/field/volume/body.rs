@@ -176,6 +176,8 @@ impl Body {
         body.potential_source = gradients.rows(&source);
         let (mut coupling, shift) = (field.rows(&source), body.potential.factors.solve(body.potential_source.as_ref()));
         add_product(&mut coupling, &body.potential.coupling, &-&shift);
+        let blocked = body.potential_source.transpose() * shift;
+        check_passage(block, &classical, &blocked)?;
         if matches!(block.kind, Kind::Stranded { .. }) {
             return Ok((
                 body,
@@ -187,9 +189,23 @@ impl Body {
         let source = basis.rows(&source);
         let stabilized = source.transpose()
             * Pencil::new(basis.size, &[&basis.block(&basis, &mass)])?.factor(&[1.0])?.solve(source.as_ref());
-        let conductances = Conductances { classical, stabilized, blocked: body.potential_source.transpose() * shift };
+        let conductances = Conductances { classical, stabilized, blocked };
         Ok((body, Some(Conductor::from_conductances(coupling, conductances, block, settings)?)))
     }
+}
+
+/// The potential takes out what of the winding's current would cross its surface. That is little, unless the mesh is
+/// not the shape that the file gives, or its turns end at a wall that lets no current through.
+fn check_passage(block: &Block, classical: &Mat<f64>, blocked: &Mat<f64>) -> Result<()> {
+    let share = blocked[(0, 0)] / classical[(0, 0)];
+    if share <= FACETING {
+        return Ok(());
+    }
+    let error =
+        block.span.error(format!("{:.1} % of this winding's turns find no way through its mesh", 100.0 * share));
+    Err(error
+        .note("a wall that cuts across the turns must be `flux_tight`, and one along them `magnetic` or `flux_tight`")
+        .note("also check `centre`, `straight` and `axis`, or mesh its bends more finely"))
 }
 
 /// X and the classical G. It also checks that the mesh fills the shape that the file gives.
