@@ -174,8 +174,9 @@ pub fn text(model: &Model, name: &str) -> Result<String> {
             (decades[0].winding, ["frequency", "resistance", "R_ac/R_dc", "inductance"].map(String::from));
         _ = writeln!(
             text,
-            "\nDriving {} alone, and where its loss goes\n{}",
+            "\nDriving {} alone{}, and where its loss goes\n{}",
             names[winding],
+            if model.capacitance.is_some() { ", without its capacitance" } else { "" },
             cells(&mut headings.into_iter().chain(parts.iter().cloned()))
         );
         for decade in decades {

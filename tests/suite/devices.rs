@@ -45,6 +45,19 @@ fn foils_in_a_slot_follow_dowell() {
     compare("dowell_slot", "dowell_slot.exact", &[], &[2.0], 0.5);
 }
 
+#[test]
+fn foils_that_face_a_gap_edge_on_have_the_resolved_loss() {
+    let text = "symmetry='axisymmetric'\nunit='mm'\ndomain=[0,-16,20,16]\nmaterials.core.mu_r=2000\nmodel.max_frequency=1e5
+        regions=[{material='core',rect=[0,-16,20,16]},{material='air',rect=[7,-12,17,12]},{material='air',rect=[0,1,7,2]}]
+        [[windings]]\nkind='foil'\nrect=[8,-9,15,9]\nstack='z'\nturns=60\nfill_factor=0.6\nmetal='copper'";
+    let [ours, resolved] = [&[][..], &["foils=resolved"]].map(|settings| device_from(text, settings));
+    for frequency in [1e3, 1e4, 1e5] {
+        let [ours, wanted] = [&ours, &resolved].map(|device| device.impedance(frequency).unwrap()[0][0]);
+        assert_near(ours.re, wanted.re, 0.015);
+        assert_near(ours.im, wanted.im, 0.005);
+    }
+}
+
 fn bessel(order: i32, x: Complex64) -> Complex64 {
     let first = (x / 2.0).powi(order) / f64::from((1..=order).product::<i32>());
     (1..80)

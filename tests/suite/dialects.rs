@@ -85,6 +85,19 @@ fn control_blocks_run_and_alter_but_never_reach_a_shell() {
 }
 
 #[test]
+fn foreach_repeats_its_commands_within_a_limit() {
+    let netlist = |control: &str| format!("title\nV1 a 0 1\nR1 a o 1\nR2 o 0 1\n.control\n{control}\n.endc");
+    let nested = "foreach top 1 4\nforeach low 3 12\nalter R1 = $top\nalter R2 = $low\ndc V1 0 1 1\nmeas dc x_$top$low max v(o)\nend\nend";
+    let endless = "foreach a 0 1 2 3 4 5 6 7 8 9\n".repeat(7) + "op\n" + &"end\n".repeat(7);
+    let folder = Folder::with(&[("a.cir", &netlist(nested)), ("b.cir", &netlist(&endless))]);
+    let outcome = folder.foilspice("run a.cir").expect(0, &[]);
+    for (top, low) in [(1.0, 3.0), (1.0, 12.0), (4.0, 3.0), (4.0, 12.0)] {
+        assert_near(outcome.value(&format!("x_{top}{low}")), low / (top + low), 1e-6);
+    }
+    folder.foilspice("run b.cir").expect(1, &["b.cir:", "commands"]);
+}
+
+#[test]
 fn every_way_of_saving_text_gives_the_clean_result() {
     let netlist = "50 µs, 20 °C\n.model c FW file=\"d.toml\" order=1\nV1 a 0 PULSE(0 1 0 1µ)\nFW1 a 0 c\n.tran 1µ 50µ\n.meas tran x MAX i(fw1)\n.end\n";
     let device = std::fs::read_to_string("devices/pot_core_choke.toml").unwrap()

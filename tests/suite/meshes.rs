@@ -201,6 +201,7 @@ fn faults_in_a_mesh_or_its_groups_are_named() {
     let cases = [
         ("a.toml", "'coil'", "'coils'", "did you mean `coil`?"),
         ("a.toml", "flux_tight=9,", "", "no named wall"),
+        ("a.toml", "flux_tight=9,magnetic=8", "flux_tight=8,magnetic=9", "no way through"),
         ("a.toml", "copies=3", "copies=6", "`copies`"),
         (
             "a.toml",
@@ -236,5 +237,26 @@ fn every_format_of_a_2d_mesh_gives_the_built_in_meshs_result() {
         let z = impedance(&folder, "a.toml --freq 10k")[0];
         assert_near(z.re, wanted.re, 0.003);
         assert_near(z.im, wanted.im, 0.001);
+    }
+}
+
+#[test]
+#[ignore = "needs Gmsh"]
+fn the_papers_inductor_on_a_2d_mesh_has_the_loss_of_its_resolved_foils() {
+    let geometry = "SetFactory(\"OpenCASCADE\");\nRectangle(1) = {0, -38.1, 0, 40, 76.2};\nRectangle(2) = {9.9, -28.2, 0, 19.65, 56.4};
+        Rectangle(3) = {0, -2.1, 0, 9.9, 4.2};\nRectangle(4) = {12.6, -25, 0, 14, 50};
+        BooleanDifference(5) = {Surface{1}; Delete;}{Surface{2, 3};};\nBooleanDifference(6) = {Surface{2}; Delete;}{Surface{4};};
+        BooleanFragments{Surface{3:6}; Delete;}{}\nPhysical Surface(\"yoke\") = {5};\nPhysical Surface(\"air\") = {3, 6};
+        Physical Surface(\"coil\") = {4};\nMesh.MeshSizeMax = 1.5;\nMeshSize{PointsOf{Surface{3, 4};}} = 0.4;\n";
+    let device = "symmetry='axisymmetric'\nunit='mm'\nmesh='a.msh'\nmodel.max_frequency=1e5\nmaterials.yoke={mu_r=1000,conductivity=10}
+        regions=[{material='yoke',group='yoke'}]\n[[windings]]\ngroup='coil'\nkind='foil'\nturns=50\nfill_factor=0.8\nconductivity=6e7";
+    let folder = Folder::with(&[("a.geo", geometry), ("a.toml", device)]);
+    folder.shell("gmsh -2 a.geo").expect(0, &[]);
+    let reference = read_table("tests/reference/gapped_inductor.resolved.csv");
+    let frequencies: String = reference.iter().map(|row| format!(" {}", row[0])).collect();
+    for (ours, row) in impedance(&folder, &format!("a.toml --freq{frequencies}")).iter().zip(&reference) {
+        println!("a Gmsh mesh at {} Hz: R {:+.2} %", row[0], 100.0 * (ours.re / row[3] - 1.0));
+        assert_near(ours.re, row[3], 0.01);
+        assert_near(ours.im, row[4], 0.005);
     }
 }
