@@ -25,8 +25,6 @@ use crate::report::{Diagnostic, Result, Severity, SourceFile, Warnings};
 
 /// The reduction holds about this many factorizations at once.
 const FACTORIZATIONS: usize = 7;
-/// Above these errors, the user is warned of a reduced saturating model.
-const ACCEPTABLE_SATURATION_ERRORS: [(&str, f64); 2] = [("current", 0.02), ("loss", 0.1)];
 
 pub struct Model {
     pub device: Device,
@@ -268,10 +266,10 @@ impl Model {
                     })
                     .clone()?;
                 for (error, (what, _)) in
-                    errors.into_iter().zip(ACCEPTABLE_SATURATION_ERRORS).filter(|(error, limit)| *error > limit.1)
+                    errors.into_iter().zip(saturation::ERROR_LIMITS).filter(|(error, limit)| *error > limit.1)
                 {
                     let warning = self.device.span.warning(format!(
-                        "in saturation, the reduced model's {what} may be off by {:.1} %",
+                        "at some currents, the reduced model's {what} may be off by {:.1} %",
                         100.0 * error
                     ));
                     warnings.push(warning.note("check it with reduction=none"));

@@ -39,6 +39,28 @@ fn ac_linearizes_at_the_bias_and_a_model_knows_its_range() {
 }
 
 #[test]
+fn a_reduced_core_keeps_the_loss_at_any_bias_or_warns() {
+    let steel =
+        "[[10,0.02],[20,0.08],[30,0.3],[40,0.6],[60,0.95],[100,1.2],[300,1.45],[1000,1.58],[5000,1.75],[30000,2.0]]";
+    let nanocrystalline = "[[1,0.1],[2,0.4],[3,0.8],[5,1.05],[10,1.17],[50,1.22],[200,1.23]]";
+    let text = std::fs::read_to_string("devices/foil_transformer.toml").unwrap();
+    let (before, after) = text.split_once("[[regions]]\nname = \"gap\"").unwrap();
+    let ungapped = format!("{before}{}", &after[after.find("[[").unwrap()..]);
+    for (curve, amperes, is_warned) in [("[[100,0.35]]", 3.0, false), (steel, 5.0, false), (nanocrystalline, 1.0, true)]
+    {
+        let folder = Folder::with(&[("d.toml", &ungapped.replace("mu_r = 2300.0", &format!("bh = {curve}")))]);
+        let [reduced, full] = ["", "reduction=none"].map(|settings| {
+            run(&format!(
+                ".model x FW file=\"{}\" {settings}\nI1 0 a {amperes} AC 1\nFW1 a 0 s 0 x\nR1 s 0 1G\n.ac list 50k\n.meas ac r FIND vr(a) AT=50k",
+                folder.path("d.toml").display()
+            ))
+        });
+        assert_eq!(has_warning(&reduced, "loss may be off"), is_warned, "{curve}");
+        assert_near(reduced.measurement("r").unwrap(), full.measurement("r").unwrap(), 0.1);
+    }
+}
+
+#[test]
 fn a_straight_curve_gives_the_linear_device() {
     let linear = std::fs::read_to_string("devices/foil_transformer.toml").unwrap();
     let folder = Folder::with(&[

@@ -1,19 +1,23 @@
 //! A few points with positive weights that stand for the whole core (Farhat, Avery, Chapman and Cortial, 2014).
 
-use faer::Mat;
 use faer::linalg::solvers::Solve;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
 use super::points::{Points, Site};
 use super::reduced::cholesky;
 use crate::report::Result;
 
-/// Of the forces, as the root mean square over the training states.
-const TOLERANCE: f64 = 4e-3;
 /// An error in the stiffness matters this much, relative to one in the force.
 const STIFFNESS_WEIGHT: f64 = 0.03;
-const MAX_CANDIDATES: usize = 1500;
+/// The window's field, and so the loss, follows H in the core. The tangent of a permeable core all but hides that.
+const WINDOW_WEIGHT: f64 = 0.3;
+/// Without a condition on the sum of the weights, a point that no state saturates could get any weight.
+const VOLUME_WEIGHT: f64 = 0.1;
+const MAX_CANDIDATES: usize = 5000;
+/// Further conditions are added to these rows with scrambled signs, which nearly keeps the norm of every residual.
+const MAX_ROWS: usize = 3000;
 const MAX_POINTS: usize = 400;
 const POINTS_PER_ROUND: usize = 4;
 
@@ -25,63 +29,101 @@ pub struct Trained {
     pub tangent: Mat<f64>,
 }
 
-pub fn select(all: &Points, states: &[Trained]) -> Result<Points> {
-    // Seven is coprime to the number of points in a cell, so the candidates lie all over their cells.
-    let count = all.sites.len();
-    let candidates: Vec<usize> =
-        (0..count).filter(|site| count <= MAX_CANDIDATES || 7 * site % count.div_ceil(MAX_CANDIDATES) == 0).collect();
-    let blocks = states
-        .par_iter()
-        .enumerate()
-        .map(|(number, state)| conditions(all, &candidates, state, number))
-        .collect::<Result<Vec<_>>>()?;
-    let height = blocks[0].nrows();
-    let mut system = Mat::zeros(height * blocks.len(), candidates.len() + 1);
-    blocks
-        .into_iter()
-        .enumerate()
-        .for_each(|(number, block)| system.subrows_mut(number * height, height).copy_from(block));
-    let weights = positive_least_squares(&system, TOLERANCE * (states.len() as f64).sqrt())?;
-    let site = |&(candidate, factor): &(usize, f64)| {
-        let site = &all.sites[candidates[candidate]];
-        Site { weight: factor * site.weight, ..site.clone() }
-    };
-    let densities = Mat::from_fn(2 * weights.len(), all.densities.ncols(), |row, k| {
-        all.densities[(2 * candidates[weights[row / 2].0] + row % 2, k)]
-    });
-    Ok(Points { densities, sites: weights.iter().map(site).collect(), surplus: all.surplus.clone() })
+pub struct Cubature<'a> {
+    all: &'a Points,
+    candidates: Vec<usize>,
+    /// What each candidate adds to each condition, with the true sums as a last column.
+    system: Mat<f64>,
+    state_count: usize,
 }
 
-/// What each candidate adds to the force, and to the stiffness in two directions, with the true sums as a last column.
-/// All are in the norm of the tangent, relative to the windings' force.
-fn conditions(all: &Points, candidates: &[usize], trained: &Trained, number: usize) -> Result<Mat<f64>> {
-    let (factors, size) = (cholesky(&trained.tangent)?, trained.state.nrows());
+impl<'a> Cubature<'a> {
+    /// `in_air` is the stiffness that each coordinate would gain if the core were air.
+    pub fn new(all: &'a Points, states: &[Trained], in_air: &[f64]) -> Result<Self> {
+        // Seven is coprime to the number of points in a cell, so the candidates lie all over their cells.
+        let (count, height) = (all.sites.len(), 4 * in_air.len());
+        let candidates: Vec<usize> = (0..count).filter(|site| 7 * site % count.div_ceil(MAX_CANDIDATES) == 0).collect();
+        let slots = MAX_ROWS.div_ceil(height).min(states.len());
+        let mut system = Mat::zeros(1 + height * slots, candidates.len() + 1);
+        let volume: f64 = all.sites.iter().map(|site| site.weight).sum();
+        let shares = candidates.iter().map(|&site| all.sites[site].weight / volume).chain([1.0]);
+        shares.enumerate().for_each(|(column, share)| system[(0, column)] = VOLUME_WEIGHT * share);
+        let (mut parts, mut rest) = (Vec::new(), system.subrows_mut(1, height * slots));
+        while rest.nrows() > 0 {
+            let part;
+            (part, rest) = rest.split_at_row_mut(height);
+            parts.push(part);
+        }
+        parts.into_par_iter().enumerate().try_for_each(|(slot, mut rows)| {
+            let mut numbers = (slot..states.len()).step_by(slots);
+            numbers.try_for_each(|number| add_conditions(&mut rows, all, &candidates, &states[number], in_air, number))
+        })?;
+        Ok(Self { all, candidates, system, state_count: states.len() })
+    }
+
+    /// The tolerance is that of the forces, as the root mean square over the training states.
+    pub fn select(&self, tolerance: f64) -> Result<Points> {
+        let Self { all, candidates, .. } = self;
+        let weights = positive_least_squares(&self.system, tolerance * (self.state_count as f64).sqrt())?;
+        let site = |&(candidate, factor): &(usize, f64)| {
+            let site = &all.sites[candidates[candidate]];
+            Site { weight: factor * site.weight, ..site.clone() }
+        };
+        let densities = Mat::from_fn(2 * weights.len(), all.densities.ncols(), |row, k| {
+            all.densities[(2 * candidates[weights[row / 2].0] + row % 2, k)]
+        });
+        Ok(Points { densities, sites: weights.iter().map(site).collect(), surplus: all.surplus.clone() })
+    }
+}
+
+/// Between −1 and 1, with no pattern.
+fn scrambled(k: usize, number: usize) -> f64 {
+    (((k + 1) * (k + 3) * (2 * number + 5)) as f64).sin()
+}
+
+/// The force, and the stiffness in two directions, in the norm of the tangent. Then the first of those again, in the
+/// norm of a core of air. All are relative to the windings' force.
+fn add_conditions(
+    rows: &mut MatMut<f64>,
+    all: &Points,
+    candidates: &[usize],
+    trained: &Trained,
+    in_air: &[f64],
+    number: usize,
+) -> Result<()> {
+    let (count, size) = all.densities.shape();
     let mut whitened = faer::concat![[all.densities.transpose(), trained.pushed]];
-    solve_lower_triangular_in_place(factors.L(), whitened.as_mut(), faer::Par::Seq);
-    let (whitened, pushed) = (whitened.subcols(0, all.densities.nrows()), whitened.col(all.densities.nrows()));
+    let aired = Mat::from_fn(size, count + 1, |k, column| whitened[(k, column)] / (1.0 + in_air[k]).sqrt());
+    solve_lower_triangular_in_place(cholesky(&trained.tangent)?.L(), whitened.as_mut(), faer::Par::Seq);
     // One direction is that of more current. The other differs from state to state, so that none is left soft.
-    let directions = Mat::from_fn(size, 2, |k, which| {
-        if which == 0 { pushed[k] } else { (((k + 1) * (k + 3) * (2 * number + 5)) as f64).sin() }
-    });
-    let (moved, responses) = (whitened.transpose() * &directions, all.responses(&trained.state));
-    let fields = Mat::from_fn(moved.nrows(), 3, |row, which| match (which, responses[row / 2]) {
-        (0, (field, _)) => field[row % 2] / pushed.norm_l2(),
-        (_, (_, slopes)) => {
-            let change = slopes[row % 2] * moved[(row - row % 2, which - 1)]
-                + slopes[1 + row % 2] * moved[(row - row % 2 + 1, which - 1)];
-            STIFFNESS_WEIGHT * change / directions.col(which - 1).norm_l2()
+    let (pushed, other) = (whitened.subcols(count, 1), Mat::from_fn(size, 1, |k, _| scrambled(k, number)));
+    let directions = faer::concat![[pushed, &other * (pushed.norm_l2() / other.norm_l2())]];
+    let (moved, responses) = (whitened.subcols(0, count).transpose() * &directions, all.responses(&trained.state));
+    let fields = Mat::from_fn(count, 3, |row, which| match (which, responses[row / 2], row % 2) {
+        (0, (field, _), axis) => field[axis],
+        (_, (_, slopes), axis) => {
+            slopes[axis] * moved[(row - axis, which - 1)] + slopes[1 + axis] * moved[(row - axis + 1, which - 1)]
         }
     });
-    let sums = whitened * &fields;
-    Ok(Mat::from_fn(3 * size, candidates.len() + 1, |row, column| {
-        match (candidates.get(column), row % size, row / size) {
-            (Some(site), k, which) => {
-                whitened[(k, 2 * site)] * fields[(2 * site, which)]
-                    + whitened[(k, 2 * site + 1)] * fields[(2 * site + 1, which)]
+    let blocks = [
+        (&whitened, 0, 1.0),
+        (&whitened, 1, STIFFNESS_WEIGHT),
+        (&whitened, 2, STIFFNESS_WEIGHT),
+        (&aired, 1, WINDOW_WEIGHT),
+    ];
+    for (block, (forces, which, weight)) in blocks.into_iter().enumerate() {
+        let (field, sums) = (fields.col(which), forces.subcols(0, count) * fields.col(which));
+        let scale = weight / forces.col(count).norm_l2();
+        let scales: Vec<f64> = (0..size).map(|k| scale.copysign(scrambled(block * size + k, number))).collect();
+        for column in 0..=candidates.len() {
+            for (k, scale) in scales.iter().enumerate() {
+                let share = |row: usize| forces[(k, row)] * field[row];
+                let force = candidates.get(column).map_or(sums[k], |site| share(2 * site) + share(2 * site + 1));
+                rows[(block * size + k, column)] += scale * force;
             }
-            (None, k, which) => sums[(k, which)],
         }
-    }))
+    }
+    Ok(())
 }
 
 /// A sparse, positive mix of the columns that comes within `tolerance` of the last one (Lawson and Hanson, 1974).

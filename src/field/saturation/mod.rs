@@ -17,4 +17,4 @@ pub use full::FullEquations;
 pub use newton::SaturatingPort;
 pub use reduced::{ReducedCore, ReducedEquations};
 pub use snapshots::magnetization;
-pub use training::train;
+pub use training::{ERROR_LIMITS, train};

@@ -6,7 +6,7 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 
-use super::cubature::{Trained, select};
+use super::cubature::{Cubature, Trained};
 use super::heat::{loss_error, port_currents, project_with_losses};
 use super::newton::Equations;
 use super::points::{Points, Site};
@@ -25,6 +25,10 @@ const RESPONSE_WEIGHT: f64 = 0.01;
 /// A field whose energy would grow by less than this share, were the core air, does not count as being in the core.
 const FAINT: f64 = 0.1;
 const LOOP_TOLERANCE: f64 = 0.02;
+/// The finer one takes more points, so it serves only where the coarser leaves an error beyond its limit.
+const FORCE_TOLERANCES: [f64; 2] = [1e-2, 1.5e-3];
+/// Above these errors, the user is warned of a reduced saturating model.
+pub const ERROR_LIMITS: [(&str, f64); 2] = [("current", 0.02), ("loss", 0.1)];
 
 /// The flux densities of these fields, scaled so that their squares sum to twice the energy that they would have in air.
 fn in_air(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
@@ -102,20 +106,24 @@ pub fn train(
 
     let solved = series.par_iter().map(|series| solve_again(&model, series)).collect::<Result<Vec<_>>>()?;
     let states: Vec<Trained> = solved.into_iter().flatten().collect();
-    let points = select(&model.points, &states)?;
+    let (cubature, weights) = (Cubature::new(&model.points, &states, &model.range.1)?, &model.range.1);
     let size = |trained: &Trained| {
-        model.range.1.iter().zip(trained.state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum()
+        weights.iter().zip(trained.state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum()
     };
-    let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
-    let model = ReducedCore {
-        network,
-        points,
-        basis: model.basis.clone(),
-        range: (states.iter().map(size).fold(0.0, f64::max), model.range.1.clone()),
+    let finish = |tolerance: f64| -> Result<(Arc<ReducedCore>, [f64; 2])> {
+        let points = cubature.select(tolerance)?;
+        let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
+        let range = (states.iter().map(size).fold(0.0, f64::max), weights.clone());
+        let model = Arc::new(ReducedCore { network, points, basis: model.basis.clone(), range });
+        worst_errors(full, &model, &series).map(|errors| (model, errors))
     };
-    let model = Arc::new(model);
-    let error = worst_errors(full, &model, &series)?;
-    Ok((model, error))
+    let [coarse, fine] = FORCE_TOLERANCES;
+    let (few, errors) = finish(coarse)?;
+    if errors.iter().zip(ERROR_LIMITS).all(|(error, limit)| *error <= limit.1) {
+        Ok((few, errors))
+    } else {
+        finish(fine)
+    }
 }
 
 fn solve_again(model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<Vec<Trained>> {
