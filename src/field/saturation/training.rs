@@ -19,14 +19,20 @@ use crate::field::reduction::{Band, Foster, Reduced, diagonalize};
 use crate::linalg::dense::{append_columns, column_of, eigen, leading_directions, scale_columns};
 use crate::report::Result;
 
-/// Of the flux density in the core. A response to small currents needs less, by this weight.
-const SNAPSHOT_TOLERANCE: f64 = 2e-3;
+/// Of the flux density in the core, and of the forces that its points sum to.
+struct Tolerances {
+    density: f64,
+    force: f64,
+}
+
+const QUICK: Tolerances = Tolerances { density: 4e-3, force: 1.4e-2 };
+/// This makes a slower model, so it serves only where the quick one has an error beyond its limit.
+const THOROUGH: Tolerances = Tolerances { density: 2e-3, force: 1.5e-3 };
+/// A response to small currents needs less accuracy than a snapshot, by this weight.
 const RESPONSE_WEIGHT: f64 = 0.01;
 /// A field whose energy would grow by less than this share, were the core air, does not count as being in the core.
 const FAINT: f64 = 0.1;
 const LOOP_TOLERANCE: f64 = 0.02;
-/// The finer one takes more points, so it serves only where the coarser leaves an error beyond its limit.
-const FORCE_TOLERANCES: [f64; 2] = [1e-2, 1.5e-3];
 /// Above these errors, the user is warned of a reduced saturating model.
 pub const ERROR_LIMITS: [(&str, f64); 2] = [("current", 0.02), ("loss", 0.1)];
 
@@ -38,7 +44,13 @@ fn in_air(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
 }
 
 /// The linear fields, and the fewest mixes of snapshots that hold all of those. Errors count as if the core were air.
-fn enriched_basis(full: &FullModel, core: &Core, linear: &Mat<f64>, snapshots: &[&Snapshot]) -> Result<Mat<f64>> {
+fn enriched_basis(
+    full: &FullModel,
+    core: &Core,
+    linear: &Mat<f64>,
+    snapshots: &[&Snapshot],
+    tolerance: f64,
+) -> Result<Mat<f64>> {
     let (mut fields, mut weights) = (linear.clone(), Vec::new());
     for snapshot in snapshots {
         append_columns(&mut fields, faer::concat![[snapshot.field, snapshot.responses]].as_ref());
@@ -58,7 +70,7 @@ fn enriched_basis(full: &FullModel, core: &Core, linear: &Mat<f64>, snapshots: &
         gram.submatrix(known, known, weights.len(), weights.len()) - cross.transpose() * cholesky(&own)?.solve(cross);
     Ok(faer::concat![[
         fields.subcols(0, known),
-        fields.subcols(known, weights.len()) * leading_directions(&rest, SNAPSHOT_TOLERANCE.powi(2))?
+        fields.subcols(known, weights.len()) * leading_directions(&rest, tolerance.powi(2))?
     ]])
 }
 
@@ -73,9 +85,29 @@ pub fn train(
         .par_iter()
         .map(|pattern| snapshots::take(full, core, pattern, band))
         .collect::<Result<Vec<_>>>()?;
+    let attempt = |tolerances: &Tolerances| {
+        let model = Arc::new(reduce(full, core, linear, band, &series, tolerances)?);
+        worst_errors(full, &model, &series).map(|errors| (model, errors))
+    };
+    let excess = |errors: [f64; 2]| f64::max(errors[0] / ERROR_LIMITS[0].1, errors[1] / ERROR_LIMITS[1].1);
+    let quick = attempt(&QUICK)?;
+    if excess(quick.1) <= 1.0 {
+        return Ok(quick);
+    }
+    Ok(std::cmp::min_by(quick, attempt(&THOROUGH)?, |a, b| excess(a.1).total_cmp(&excess(b.1))))
+}
+
+fn reduce(
+    full: &FullModel,
+    core: &Core,
+    linear: &Reduced,
+    band: &Band,
+    series: &[Vec<Snapshot>],
+    tolerances: &Tolerances,
+) -> Result<ReducedCore> {
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
-    let mut projection =
-        project_with_losses(full, core, enriched_basis(full, core, &linear.field, &snapshots)?, &snapshots)?;
+    let fields = enriched_basis(full, core, &linear.field, &snapshots, tolerances.density)?;
+    let mut projection = project_with_losses(full, core, fields, &snapshots)?;
     let energies = in_air(core, &projection.vectors);
     let energies = energies.transpose() * &energies;
     let directions = leading_directions(&energies, FAINT)?;
@@ -106,24 +138,14 @@ pub fn train(
 
     let solved = series.par_iter().map(|series| solve_again(&model, series)).collect::<Result<Vec<_>>>()?;
     let states: Vec<Trained> = solved.into_iter().flatten().collect();
-    let (cubature, weights) = (Cubature::new(&model.points, &states, &model.range.1)?, &model.range.1);
+    let weights = &model.range.1;
+    let points = Cubature::new(&model.points, &states, weights)?.select(tolerances.force)?;
     let size = |trained: &Trained| {
         weights.iter().zip(trained.state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum()
     };
-    let finish = |tolerance: f64| -> Result<(Arc<ReducedCore>, [f64; 2])> {
-        let points = cubature.select(tolerance)?;
-        let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
-        let range = (states.iter().map(size).fold(0.0, f64::max), weights.clone());
-        let model = Arc::new(ReducedCore { network, points, basis: model.basis.clone(), range });
-        worst_errors(full, &model, &series).map(|errors| (model, errors))
-    };
-    let [coarse, fine] = FORCE_TOLERANCES;
-    let (few, errors) = finish(coarse)?;
-    if errors.iter().zip(ERROR_LIMITS).all(|(error, limit)| *error <= limit.1) {
-        Ok((few, errors))
-    } else {
-        finish(fine)
-    }
+    let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
+    let range = (states.iter().map(size).fold(0.0, f64::max), weights.clone());
+    Ok(ReducedCore { network, points, basis: model.basis.clone(), range })
 }
 
 fn solve_again(model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<Vec<Trained>> {
