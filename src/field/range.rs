@@ -93,7 +93,7 @@ impl Model {
             let (name, size, reach) = (&self.parts()[zone.part?], engineering(size, "m"), engineering(top, "Hz"));
             let warning = imported
                 .span
-                .warning(format!("with cells of {size} in `{name}`, its loss may be far too high above {reach}"));
+                .warning(format!("with cells of {size} in `{name}`, its loss may be far off above {reach}"));
             (top < settings.max_frequency).then(|| {
                 warning
                     .note("lower max_frequency, or use order=2 and a finer mesh there; compare two meshes to be sure")

@@ -39,7 +39,8 @@ impl Card {
         let mut text = self.text().replace('\n', " ");
         for mark in [format!("{{${name}}}"), format!("$&{name}"), format!("${name}")] {
             let is_whole = |place: &usize| {
-                !text[place + mark.len()..].starts_with(|next: char| next.is_alphanumeric() || next == '_')
+                mark.ends_with('}')
+                    || !text[place + mark.len()..].starts_with(|next: char| next.is_alphanumeric() || next == '_')
             };
             let places: Vec<usize> = text.match_indices(&mark).map(|found| found.0).filter(is_whole).collect();
             places.into_iter().rev().for_each(|place| text.replace_range(place..place + mark.len(), value));

@@ -126,9 +126,13 @@ fn faulty_curves_are_refused_and_data_sheet_tables_are_read() {
     }
     folder.write("bh.csv", "H,B\nn/a,0.125\n150,0.25");
     info("'bh.csv'").expect(1, &["not two numbers"]);
+    for table in ["H\tB\n2,000\t0.145\n9,000\t0.5", "2.000;0,145\n9.000;0,5", "H\tB (mT)\n2,000\t145\n9,000\t500"] {
+        folder.write("bh.csv", table);
+        info("'bh.csv'").expect(1, &["thousands"]);
+    }
     let clean = info("[[40, 0.125], [150, 0.25], [900, 0.375]]").expect(0, &[]).output;
     for table in [
-        "H,B\n0,0\n40,0.125\n150,0.25\n900,0.375",
+        "N87 (Hc = 0.26 Oe)\nH,B\n0,0\n40,0.125\n150,0.25\n900,0.375",
         "H (A/m);B (mT)\r\n40;125\r\n150;250\r\n900;375\r\n",
         "H\tB\n40\t0,125\n150\t0,25\n900\t0,375\n\n",
     ] {

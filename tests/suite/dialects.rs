@@ -98,6 +98,16 @@ fn foreach_repeats_its_commands_within_a_limit() {
 }
 
 #[test]
+fn alterparam_waits_for_a_reset() {
+    let measure = |name: &str| format!("dc V1 0 1 1\nmeas dc {name} max v(o)");
+    let control =
+        format!("foreach r 3\nalterparam low = {{$r}}k\nend\n{}\nreset\n{}", measure("before"), measure("after"));
+    let netlist = format!("title\n.param low=1k\nV1 a 0 1\nR1 a o 1k\nR2 o 0 {{low}}\n.control\n{control}\n.endc");
+    let outcome = Folder::with(&[("a.cir", &netlist)]).foilspice("run a.cir").expect(0, &["without this change"]);
+    assert_eq!([outcome.value("before"), outcome.value("after")], [0.5, 0.75]);
+}
+
+#[test]
 fn every_way_of_saving_text_gives_the_clean_result() {
     let netlist = "50 µs, 20 °C\n.model c FW file=\"d.toml\" order=1\nV1 a 0 PULSE(0 1 0 1µ)\nFW1 a 0 c\n.tran 1µ 50µ\n.meas tran x MAX i(fw1)\n.end\n";
     let device = std::fs::read_to_string("devices/pot_core_choke.toml").unwrap()

@@ -144,8 +144,7 @@ fn a_racetrack_winding_has_its_resistance_and_runs_in_a_circuit() {
     let path = absolute("devices/e_core_choke.toml");
     let folder =
         Folder::with(&[("a.cir", &format!("title\n.model c FW file=\"{path}\" order=1\nV1 a 0 1\nFW1 a 0 c\n.op"))]);
-    let current =
-        folder.shell("FOILSPICE_CACHE= $F run a.cir").expect(0, &["loss may be far too high"]).value("i(fw1)");
+    let current = folder.shell("FOILSPICE_CACHE= $F run a.cir").expect(0, &["loss may be far off"]).value("i(fw1)");
     assert_near(1.0 / current, 20.0 * (0.054 + TAU * 0.004) / (5.8e7 * 0.15e-3 * 0.026), 0.02);
 }
 

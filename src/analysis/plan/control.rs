@@ -58,6 +58,7 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
     let last_analysis = if runs_at_end { lines.len() } else { lines.iter().rposition(is_analysis).unwrap_or(0) };
     let (mut settings, mut options, mut skipped) = (Vec::new(), plan.options.clone(), Vec::<&Card>::new());
     let (mut blocks, mut early_outputs) = (Vec::<&Card>::new(), Vec::new());
+    let mut awaiting_reset = Vec::<(Setting, &Card)>::new();
     let task = |card: &Card, settings: &[Setting], options: &crate::circuit::Options| {
         let analysis = Analysis::read(&mut Fields::new(card, scope, warnings), scope, options)?;
         Ok(Task {
@@ -72,6 +73,7 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
         let (mut fields, head) = (Fields::new(line, scope, warnings), line.head());
         let is_skipped = SKIPPED.split_whitespace().any(|known| known == head);
         let changes_results = is_analysis(line) || !is_skipped && place < last_analysis;
+        let is_run_next = is_analysis(line) || runs_at_end && place + 1 == lines.len();
         match head {
             _ if BLOCKS.contains(&head) => blocks.push(line),
             "end" => drop(blocks.pop()),
@@ -101,9 +103,13 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
                 options.is_phase_in_degrees = true;
                 plan.tasks.iter_mut().for_each(|task| task.options.is_phase_in_degrees = true);
             }
-            "alter" | "alterparam" if changes_results => settings.push(alteration(&mut fields)?),
+            "alter" if changes_results => settings.push(alteration(&mut fields)?),
+            "alterparam" if changes_results => awaiting_reset.push((alteration(&mut fields)?, line)),
             "remcirc" if lines[place..].iter().any(|later| later.head() == "mc_source") => {}
-            "reset" | "mc_source" => settings.retain(|setting| matches!(setting.0, Target::Parameter(_))),
+            "reset" | "mc_source" => {
+                settings.retain(|setting| matches!(setting.0, Target::Parameter(_)));
+                settings.extend(awaiting_reset.drain(..).map(|(setting, _)| setting));
+            }
             _ if changes_results => {
                 let error = line
                     .span()
@@ -111,6 +117,10 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
                 return Err(error.note("say it with netlist lines, such as .param, .step or .model"));
             }
             _ => skipped.push(line),
+        }
+        if let Some((_, line)) = awaiting_reset.last().filter(|_| is_run_next) {
+            let warning = line.span().warning("an analysis runs without this change");
+            warnings.push(warning.note("as in ngspice, `alterparam` takes effect at the next `reset`"));
         }
     }
     if runs_at_end {

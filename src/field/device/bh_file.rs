@@ -22,8 +22,17 @@ const UNITS: [(&str, usize, f64); 8] = [
     ("wb/m", 1, 1.0),
     ("vs/m", 1, 1.0),
 ];
-/// What stands in brackets after one of these is a unit.
-const LABELS: [&str; 8] = ["h", "b", "field", "strength", "force", "intensity", "density", "induction"];
+/// What stands in brackets after one of these is a unit of that column.
+const LABELS: [(&str, usize); 8] = [
+    ("h", 0),
+    ("field", 0),
+    ("strength", 0),
+    ("force", 0),
+    ("intensity", 0),
+    ("b", 1),
+    ("density", 1),
+    ("induction", 1),
+];
 
 /// Rows of H in A/m and B in T.
 pub fn read(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
@@ -67,18 +76,37 @@ fn normalized(heading: &str) -> String {
     text
 }
 
-fn scales(heading: &str) -> std::result::Result<[f64; 2], String> {
-    let text = normalized(heading);
-    let words = |text: &str| {
-        let words = text.split(|letter: char| !letter.is_alphabetic() && letter != '/').filter(|word| !word.is_empty());
-        words.map(|word| word.trim_start_matches("h/").trim_start_matches("b/").to_string()).collect::<Vec<_>>()
+fn words(text: &str) -> Vec<&str> {
+    let words = text.split(|letter: char| !letter.is_alphabetic() && letter != '/').filter(|word| !word.is_empty());
+    words.map(|word| word.trim_start_matches("h/").trim_start_matches("b/")).collect()
+}
+
+/// A unit after a number belongs to a remark, as in `measured up to 15 Oe`, so such a line above the columns' names is
+/// dropped. Among those names the number could be a factor.
+fn without_quantities(text: &str) -> std::result::Result<String, String> {
+    let has_quantity = |line: &str| {
+        let mut after_digits = line.split(char::is_numeric).skip(1).map(|rest| rest.trim_start_matches([' ', ')']));
+        after_digits.any(|rest| rest.starts_with(char::is_alphabetic) && unit(words(rest)[0]).is_some())
     };
+    let has_label = |line: &&str| words(line).iter().any(|word| LABELS.iter().any(|known| known.0 == *word));
+    let lines: Vec<&str> = text.lines().collect();
+    let (remarks, names) = lines.split_at(lines.iter().rposition(has_label).unwrap_or(0));
+    let gives_units = |line: &&&str| has_label(line) && line.contains(['(', '[']);
+    if names.iter().chain(remarks.iter().filter(gives_units)).any(|line| has_quantity(line)) {
+        return Err("a unit in this heading has a number before it".into());
+    }
+    Ok(remarks.iter().filter(|line| !has_quantity(line)).chain(names).copied().collect::<Vec<_>>().join("\n"))
+}
+
+fn scales(heading: &str) -> std::result::Result<[f64; 2], String> {
+    let text = without_quantities(&normalized(heading))?;
     for (place, _) in text.match_indices(['(', '[']) {
         let inside = text[place + 1..].split([')', ']']).next().unwrap_or_default();
         let (label, named) = (words(&text[..place]).pop().unwrap_or_default(), words(inside));
-        let is_known = !inside.starts_with(char::is_numeric) && named.iter().any(|word| unit(word).is_some());
-        if LABELS.contains(&label.as_str()) && !is_known && !matches!(inside, "h" | "b") {
-            return Err(format!("the unit `{inside}` in this heading is unknown"));
+        let Some(&(_, column)) = LABELS.iter().find(|known| known.0 == label) else { continue };
+        let is_known = named.iter().filter_map(|word| unit(word)).any(|unit| unit.0 == column);
+        if !is_known && !matches!(inside, "h" | "b") {
+            return Err(format!("`{inside}` in this heading is no known unit of {}", ["H", "B"][column]));
         }
     }
     // The last mention counts, since a title may come before the columns' names.
@@ -109,12 +137,21 @@ mod tests {
             ("Field strength (A/in),Flux density (kilogauss)", [39.37, 0.1]),
             ("H (ampere-turns per inch) B (kG)", [39.37, 0.1]),
             ("H,B\nmA/cm,Tesla", [0.1, 1.0]),
+            ("# B-H curve up to 15 Oe\nN87 (Bsat 490 mT)\nH,B", [1.0, 1.0]),
             ("H_kOe,B_G", [79577.0, 1e-4]),
         ] {
             let scales = scales(heading).unwrap();
             assert!((0..2).all(|k| (scales[k] / wanted[k] - 1.0).abs() < 1e-4), "{heading}: {scales:?}");
         }
-        for heading in ["H (A/ft),B (T)", "H (A/m),B (lines/in2)", "H (10^3 A/m),B (T)", "B (mT),H (A/m)"] {
+        for heading in [
+            "H (A/ft),B (T)",
+            "H (A/m),B (lines/in2)",
+            "H (10^3 A/m),B (T)",
+            "B (mT),H (A/m)",
+            "H (x1000 A/m),B (T)",
+            "H,B\n1000 A/m,T",
+            "mu0*H (mT),B (T)",
+        ] {
             assert!(scales(heading).is_err(), "{heading}");
         }
     }

@@ -77,14 +77,23 @@ impl Core {
 
     /// As (place in the pencil, value).
     pub(super) fn stiffness(&self, field: &[f64]) -> Vec<(usize, f64)> {
-        let (mut entries, piece) = (Vec::with_capacity(45 * self.cells.len()), &mut 0);
+        let piece = &mut 0;
+        self.assemble(|curve, unknowns, curls| {
+            respond(curve, piece, curve.initial_reluctivity(), density(unknowns, curls, field)).1
+        })
+    }
+
+    /// The stiffness of one reluctivity throughout.
+    pub(super) fn uniform_stiffness(&self, reluctivity: f64) -> Vec<(usize, f64)> {
+        self.assemble(|_, _, _| [reluctivity, 0.0, reluctivity])
+    }
+
+    fn assemble(&self, mut slopes: impl FnMut(&Curve, &[usize], &[[f64; 2]]) -> [f64; 3]) -> Vec<(usize, f64)> {
+        let mut entries = Vec::with_capacity(45 * self.cells.len());
         for Cell { curve, curls: (unknowns, points), places } in &self.cells {
             let (curve, mut local) = (&self.curves[*curve], [0.0; 45]);
             for (volume, curls) in points {
-                let ((_, [xx, xy, yy]), mut sums) = (
-                    respond(curve, piece, curve.initial_reluctivity(), density(unknowns, curls, field)),
-                    local.iter_mut(),
-                );
+                let ([xx, xy, yy], mut sums) = (slopes(curve, unknowns, curls), local.iter_mut());
                 for (k, a) in curls.iter().enumerate() {
                     let [x, y] = [volume * (xx * a[0] + xy * a[1]), volume * (xy * a[0] + yy * a[1])];
                     curls[..=k].iter().zip(&mut sums).for_each(|(b, sum)| *sum += x * b[0] + y * b[1]);

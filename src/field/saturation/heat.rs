@@ -11,13 +11,20 @@ use rayon::prelude::*;
 use super::reduced::cholesky;
 use super::snapshots::Snapshot;
 use super::{Core, ReducedCore};
+use crate::field::MU_0;
 use crate::field::eddy::response;
 use crate::field::full::FullModel;
-use crate::field::reduction::{Projected, relative_size};
-use crate::linalg::dense::{append_columns, diagonal, project};
+use crate::field::reduction::{Band, Projected, relative_size};
+use crate::linalg::dense::{append_columns, diagonal, leading_directions, project};
 use crate::report::Result;
 
 const TOLERANCE: f64 = 0.02;
+/// As shares of the band's top.
+const SCREENING_SHIFTS: [f64; 2] = [0.5, 0.01];
+/// A core with this many times the reluctivity of air takes no flux.
+const RIGID: f64 = 1e6;
+/// A screening field's energy, as a share of that of the field that it screens.
+const NEGLIGIBLE: f64 = 1e-9;
 /// The step in s for a derivative, as a share of s.
 const STEP: f64 = 1e-2;
 
@@ -52,6 +59,22 @@ fn projected_error(full: &FullModel, core: &Core, projection: &Projected, snapsh
     let (states, wanted) = (cholesky(&matrix)?.solve(&projection.coupling), true_loss(full, snapshot));
     let squares = projection.dampings.iter().map(|damping| project(damping.as_ref(), states.as_ref()));
     Ok(relative_size(loss(full, snapshot.shift, squares) - &wanted, &wanted))
+}
+
+/// How the windings screen each of these fields while the flux in the core stands still (Craig and Bampton, 1968).
+/// Flux that a saturated core pushes into the window would else pass through the foils. These add no shape to the core's field.
+pub fn screening(full: &FullModel, core: &Core, shapes: &Mat<f64>, band: &Band) -> Result<Mat<f64>> {
+    let (rigid, mut all) = (core.uniform_stiffness(RIGID / MU_0), Mat::zeros(shapes.nrows(), 0));
+    let screen = |share: &f64| {
+        let (shift, factors) = (share * band.top(), full.factor_stiffened(share * band.top(), &rigid)?);
+        let fields = factors.solve((full.apply(shift, shapes) - full.apply(0.0, shapes)).as_ref());
+        let energies = fields.transpose() * full.apply(shift, &fields);
+        Ok(fields * leading_directions(&energies, NEGLIGIBLE)?)
+    };
+    for fields in SCREENING_SHIFTS.par_iter().map(screen).collect::<Result<Vec<_>>>()? {
+        append_columns(&mut all, fields.as_ref());
+    }
+    Ok(all)
 }
 
 /// Projects on these fields, and on the responses of those snapshots whose loss they miss, the worst first.

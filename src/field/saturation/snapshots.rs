@@ -117,7 +117,7 @@ pub fn take(full: &Arc<FullModel>, core: &Arc<Core>, pattern: &[f64], band: &Ban
     climb(full, core, pattern, |port, currents, number| {
         let (field, mut responses) = (column_of(port.accepted()), port.responses());
         slopes.push((pushed.transpose() * &responses * column_of(pattern))[(0, 0)]);
-        let shift = band.top() * [0.1, 0.003, 0.0001][snapshots.len() % 3];
+        let shift = band.top() * [0.5, 0.02, 0.5, 0.0005][snapshots.len() % 4];
         let factors = full.factor_stiffened(shift, &core.stiffness(field.col_as_slice(0)))?;
         append_columns(&mut responses, factors.solve(full.coupling.as_ref()).as_ref());
         snapshots.push(Snapshot { currents, field, responses, shift });

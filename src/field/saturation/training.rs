@@ -7,7 +7,7 @@ use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 
 use super::cubature::{Cubature, Trained};
-use super::heat::{loss_error, port_currents, project_with_losses};
+use super::heat::{loss_error, port_currents, project_with_losses, screening};
 use super::newton::Equations;
 use super::points::{Points, Site};
 use super::reduced::cholesky;
@@ -15,7 +15,7 @@ use super::snapshots::{self, Snapshot, patterns};
 use super::{Core, ReducedCore, ReducedEquations, SaturatingPort};
 use crate::field::Port;
 use crate::field::full::FullModel;
-use crate::field::reduction::{Band, Foster, Reduced, diagonalize};
+use crate::field::reduction::{Band, Foster, Projected, Reduced, diagonalize};
 use crate::linalg::dense::{append_columns, column_of, eigen, leading_directions, scale_columns};
 use crate::report::Result;
 
@@ -106,10 +106,16 @@ fn reduce(
     tolerances: &Tolerances,
 ) -> Result<ReducedCore> {
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
+    let air_energies = |fields: &Mat<f64>| {
+        let densities = in_air(core, fields);
+        densities.transpose() * &densities
+    };
     let fields = enriched_basis(full, core, &linear.field, &snapshots, tolerances.density)?;
+    let mut fields = Projected::new(full, fields)?.vectors;
+    let shapes = &fields * leading_directions(&air_energies(&fields), FAINT)?;
+    append_columns(&mut fields, screening(full, core, &shapes, band)?.as_ref());
     let mut projection = project_with_losses(full, core, fields, &snapshots)?;
-    let energies = in_air(core, &projection.vectors);
-    let energies = energies.transpose() * &energies;
+    let energies = air_energies(&projection.vectors);
     let directions = leading_directions(&energies, FAINT)?;
     append_columns(&mut projection.coupling, directions.as_ref());
     let (basis, modes) = (&projection.vectors * &directions, diagonalize(full, &projection, band)?);
