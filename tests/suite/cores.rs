@@ -46,17 +46,32 @@ fn a_reduced_core_keeps_the_loss_at_any_bias_or_warns() {
     let text = std::fs::read_to_string("devices/foil_transformer.toml").unwrap();
     let (before, after) = text.split_once("[[regions]]\nname = \"gap\"").unwrap();
     let ungapped = format!("{before}{}", &after[after.find("[[").unwrap()..]);
-    for (curve, amperes, is_warned) in [("[[100,0.35]]", 3.0, false), (steel, 5.0, false), (nanocrystalline, 1.0, true)]
-    {
-        let folder = Folder::with(&[("d.toml", &ungapped.replace("mu_r = 2300.0", &format!("bh = {curve}")))]);
-        let [reduced, full] = ["", "reduction=none"].map(|settings| {
-            run(&format!(
-                ".model x FW file=\"{}\" {settings}\nI1 0 a {amperes} AC 1\nFW1 a 0 s 0 x\nR1 s 0 1G\n.ac list 50k\n.meas ac r FIND vr(a) AT=50k",
-                folder.path("d.toml").display()
-            ))
-        });
-        assert_eq!(has_warning(&reduced, "loss may be off"), is_warned, "{curve}");
-        assert_near(reduced.measurement("r").unwrap(), full.measurement("r").unwrap(), 0.1);
+    let ungapped = |curve: &str| ungapped.replace("mu_r = 2300.0", &format!("bh = {curve}"));
+    let choke = "unit='mm'\nmodel.max_frequency=2e5\nmaterials.m.bh=[[10,0.035],[25,0.1],[50,0.2],[100,0.33],[200,0.42],[400,0.465],[800,0.485],[1200,0.49]]
+        core={outer_diameter=30,window_diameter=25,post_diameter=13,height=19,window_height=13,gap=0.4,material='m'}
+        [[windings]]\nkind='foil'\nturns=6\nfoil_thickness=0.2\ninsulation=0.05\nmetal='copper'";
+    for (device, pins, bias, is_warned) in [
+        (ungapped("[[100,0.35]]"), "a 0 s 0", 3.0_f64, false),
+        (ungapped(steel), "a 0 s 0", 5.0, false),
+        (ungapped(nanocrystalline), "a 0 s 0", 1.0, true),
+        (choke.into(), "a 0", 30.0, false),
+    ] {
+        let folder = Folder::with(&[("d.toml", &device)]);
+        let circuit = |settings: &str| {
+            format!(
+                ".model x FW file=\"{}\" {settings}\nI1 0 a SIN({bias} {} 100k) AC 1\nFW1 {pins} x\nR1 s 0 1G
+                .ac list 100k\n.meas ac r FIND vr(a) AT=100k\n.meas ac x FIND vi(a) AT=100k\n",
+                folder.path("d.toml").display(),
+                0.02 * bias
+            )
+        };
+        let ripple = ".tran 50n 100u\n.meas tran still FIND loss(fw1) AT=0\n.meas tran heat AVG loss(fw1) FROM=90u";
+        let (reduced, full) = (run(&(circuit("") + ripple)), run(&circuit("reduction=none")));
+        assert_eq!(has_warning(&reduced, "loss may be off"), is_warned, "{device}");
+        let [r, x, still, heat] = ["r", "x", "still", "heat"].map(|name| reduced.measurement(name).unwrap());
+        assert_near(r, full.measurement("r").unwrap(), 0.01);
+        assert_near(x, full.measurement("x").unwrap(), 0.01);
+        assert_near(2.0 * (heat - still) / (0.02 * bias).powi(2), r, 0.15);
     }
 }
 

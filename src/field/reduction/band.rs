@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 const SAMPLES_PER_DECADE: f64 = 4.0;
 
+#[derive(Clone)]
 pub struct Band {
     /// Angular frequencies, falling from the top of the band to well below the slowest mode.
     pub samples: Vec<f64>,

@@ -2,18 +2,19 @@
 //!
 //! The extra ports' fluxes z are the coordinates of the core's field, and their currents are −∇W(z).
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use faer::linalg::solvers::{Llt, Solve};
+use faer::linalg::solvers::Llt;
 use faer::{Mat, Side};
 use num_complex::Complex64;
 
+use super::bias::{SmallSignal, Unreduced};
 use super::newton::Equations;
 use super::points::Points;
 use crate::field::Port;
 use crate::field::port::ReducedPort;
 use crate::field::reduction::Reduced;
-use crate::linalg::dense::{add_scaled, column_of, dot};
+use crate::linalg::dense::{add_scaled, dot};
 use crate::linalg::{Columns, Formula, Small, Symmetric};
 use crate::report::{Diagnostic, Result, Severity};
 
@@ -26,6 +27,7 @@ pub struct ReducedCore {
     pub basis: Mat<f64>,
     /// The largest mean square of B that it was built for, with the weights that give it from z.
     pub range: (f64, Vec<f64>),
+    pub unreduced: Unreduced,
 }
 
 fn unsolvable() -> Diagnostic {
@@ -118,6 +120,8 @@ pub struct ReducedEquations {
     is_factored: bool,
     offsets: Vec<f64>,
     currents: Vec<f64>,
+    /// At the last accepted currents.
+    small_signal: OnceLock<Result<SmallSignal>>,
 }
 
 impl ReducedEquations {
@@ -144,6 +148,7 @@ impl ReducedEquations {
             is_factored: false,
             offsets: vec![0.0; size],
             currents: vec![0.0; ports],
+            small_signal: OnceLock::new(),
             unscreened,
             model,
         }
@@ -219,26 +224,16 @@ impl Equations for ReducedEquations {
         currents.iter().enumerate().for_each(|(k, current)| add_scaled(extra, -current, self.drive.col_as_slice(k)));
         self.network.accept(formula, &all);
         self.currents = all;
+        self.small_signal.take();
     }
 
     fn eddy_loss(&self, part: Option<usize>) -> f64 {
         self.network.eddy_loss(part)
     }
 
-    fn impedance(&self, state: &[f64], omega: f64) -> Result<Mat<Complex64>> {
-        let ((size, windings), network) = (self.drive.shape(), &self.model.network.network);
-        let (stiffness, inductance) =
-            (self.model.points.stiffness(&column_of(state)), network.complex_inductance(omega));
-        let stiffness = Mat::from_fn(size, size, |row, column| Complex64::from(stiffness[(row, column)]));
-        let closed =
-            Mat::<Complex64>::identity(size, size) + inductance.submatrix(windings, windings, size, size) * &stiffness;
-        let reaction = inductance.submatrix(0, windings, windings, size)
-            * stiffness
-            * closed.partial_piv_lu().solve(inductance.submatrix(windings, 0, size, windings));
-        Ok(Mat::from_fn(windings, windings, |row, column| {
-            Complex64::new(0.0, omega) * (inductance[(row, column)] - reaction[(row, column)])
-                + if row == column { network.resistance[row] } else { 0.0 }
-        }))
+    fn impedance(&self, _: &[f64], omega: f64) -> Result<Mat<Complex64>> {
+        let linearize = || SmallSignal::new(&self.model.unreduced, &self.currents[..self.drive.ncols()]);
+        Ok(self.small_signal.get_or_init(linearize).as_ref().map_err(Clone::clone)?.impedance(omega))
     }
 
     fn basis(&self) -> Option<&Mat<f64>> {

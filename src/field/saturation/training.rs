@@ -6,6 +6,7 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 
+use super::bias::Unreduced;
 use super::cubature::{Cubature, Trained};
 use super::heat::{loss_error, port_currents, project_with_losses, screening};
 use super::newton::Equations;
@@ -85,8 +86,9 @@ pub fn train(
         .par_iter()
         .map(|pattern| snapshots::take(full, core, pattern, band))
         .collect::<Result<Vec<_>>>()?;
+    let unreduced = Unreduced { full: full.clone(), core: core.clone(), band: band.clone() };
     let attempt = |tolerances: &Tolerances| {
-        let model = Arc::new(reduce(full, core, linear, band, &series, tolerances)?);
+        let model = Arc::new(reduce(&unreduced, linear, &series, tolerances)?);
         worst_errors(full, &model, &series).map(|errors| (model, errors))
     };
     let excess = |errors: [f64; 2]| f64::max(errors[0] / ERROR_LIMITS[0].1, errors[1] / ERROR_LIMITS[1].1);
@@ -98,13 +100,12 @@ pub fn train(
 }
 
 fn reduce(
-    full: &FullModel,
-    core: &Core,
+    unreduced: &Unreduced,
     linear: &Reduced,
-    band: &Band,
     series: &[Vec<Snapshot>],
     tolerances: &Tolerances,
 ) -> Result<ReducedCore> {
+    let Unreduced { full, core, band } = unreduced;
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
     let air_energies = |fields: &Mat<f64>| {
         let densities = in_air(core, fields);
@@ -140,6 +141,7 @@ fn reduce(
         points: Points { densities, sites, surplus },
         basis,
         range: (0.0, weights),
+        unreduced: unreduced.clone(),
     });
 
     let solved = series.par_iter().map(|series| solve_again(&model, series)).collect::<Result<Vec<_>>>()?;
@@ -151,7 +153,7 @@ fn reduce(
     };
     let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
     let range = (states.iter().map(size).fold(0.0, f64::max), weights.clone());
-    Ok(ReducedCore { network, points, basis: model.basis.clone(), range })
+    Ok(ReducedCore { network, points, basis: model.basis.clone(), range, unreduced: unreduced.clone() })
 }
 
 fn solve_again(model: &Arc<ReducedCore>, snapshots: &[Snapshot]) -> Result<Vec<Trained>> {
