@@ -290,15 +290,10 @@ impl Job {
             }
         }
         let solver = &prepared.solver;
-        for device in
-            solver.circuit.devices.iter().filter(|device| {
-                solver.circuit.elements[device.element].port().is_some_and(|port| port.has_left_range())
-            })
-        {
-            let warning = Diagnostic::warning(format!(
-                "{} saturates beyond the range of its reduced model",
-                solver.circuit.parts[device.part].label()
-            ));
+        for device in &solver.circuit.devices {
+            let port = solver.circuit.elements[device.element].port();
+            let Some(doubt) = port.and_then(|port| port.doubt()) else { continue };
+            let warning = Diagnostic::warning(format!("{} {doubt}", solver.circuit.parts[device.part].label()));
             warnings
                 .push(solver.circuit.point_at(warning, &[device.part]).note("check the result with reduction=none"));
         }

@@ -5,6 +5,9 @@ use std::f64::consts::{PI, TAU};
 use crate::support::*;
 
 const SATURATING: &str = "devices/saturating_transformer.toml";
+const POT_CHOKE: &str = "unit='mm'\nmodel.max_frequency=2e5\nmaterials.m.bh=[[10,0.035],[25,0.1],[50,0.2],[100,0.33],[200,0.42],[400,0.465],[800,0.485],[1200,0.49]]
+    core={outer_diameter=30,window_diameter=25,post_diameter=13,height=19,window_height=13,gap=0.4,material='m'}
+    [[windings]]\nkind='foil'\nturns=6\nfoil_thickness=0.2\ninsulation=0.05\nmetal='copper'";
 
 #[test]
 fn a_slow_ramp_follows_the_reference_flux() {
@@ -47,14 +50,11 @@ fn a_reduced_core_keeps_the_loss_at_any_bias_or_warns() {
     let (before, after) = text.split_once("[[regions]]\nname = \"gap\"").unwrap();
     let ungapped = format!("{before}{}", &after[after.find("[[").unwrap()..]);
     let ungapped = |curve: &str| ungapped.replace("mu_r = 2300.0", &format!("bh = {curve}"));
-    let choke = "unit='mm'\nmodel.max_frequency=2e5\nmaterials.m.bh=[[10,0.035],[25,0.1],[50,0.2],[100,0.33],[200,0.42],[400,0.465],[800,0.485],[1200,0.49]]
-        core={outer_diameter=30,window_diameter=25,post_diameter=13,height=19,window_height=13,gap=0.4,material='m'}
-        [[windings]]\nkind='foil'\nturns=6\nfoil_thickness=0.2\ninsulation=0.05\nmetal='copper'";
     for (device, pins, bias, is_warned) in [
         (ungapped("[[100,0.35]]"), "a 0 s 0", 3.0_f64, false),
         (ungapped(steel), "a 0 s 0", 5.0, false),
         (ungapped(nanocrystalline), "a 0 s 0", 1.0, true),
-        (choke.into(), "a 0", 30.0, false),
+        (POT_CHOKE.into(), "a 0", 30.0, false),
     ] {
         let folder = Folder::with(&[("d.toml", &device)]);
         let circuit = |settings: &str| {
@@ -73,6 +73,28 @@ fn a_reduced_core_keeps_the_loss_at_any_bias_or_warns() {
         assert_near(x, full.measurement("x").unwrap(), 0.01);
         assert_near(2.0 * (heat - still) / (0.02 * bias).powi(2), r, 0.15);
     }
+}
+
+#[test]
+fn a_small_ripple_on_a_sharp_knee_is_right_or_warned_of() {
+    let device = POT_CHOKE.replace("gap=0.4", "gap=1.2").replace("turns=6", "turns=18").replace("ss=0.2", "ss=0.15");
+    let folder = Folder::with(&[("d.toml", &device)]);
+    let ripple = |bias: f64| {
+        let results = run(&format!(
+            ".model x FW file=\"{}\"\nI1 0 a SIN({bias} {} 10) AC 1\nFW1 a 0 x\n.tran 1m 0.3\n.ac list 10
+            .meas tran swing PP flux(fw1) FROM=0.1\n.meas ac x FIND vi(a) AT=10",
+            folder.path("d.toml").display(),
+            1e-3 * bias
+        ));
+        // `.ac` takes its inductance from the full model.
+        let [swing, x] = ["swing", "x"].map(|name| results.measurement(name).unwrap());
+        let error = swing / (2e-3 * bias) / (x / (TAU * 10.0)) - 1.0;
+        let is_warned = has_warning(&results, "inductance is off");
+        assert!(if is_warned { error.abs() > 0.025 } else { error.abs() < 0.035 }, "{bias} A: {error}");
+        is_warned
+    };
+    assert!(!ripple(10.0));
+    assert!([20.0, -25.0].map(ripple).contains(&true));
 }
 
 #[test]

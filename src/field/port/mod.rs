@@ -49,9 +49,9 @@ pub trait Port: Send {
         None
     }
 
-    /// Whether it has been driven beyond what its model was built for.
-    fn has_left_range(&self) -> bool {
-        false
+    /// Why the run so far may be inaccurate, as a sentence that lacks only the part's name.
+    fn doubt(&self) -> Option<String> {
+        None
     }
 
     /// Whether a new step length costs a large factorization.

@@ -2,6 +2,7 @@
 //!
 //! In a time step the field s minimizes ½ sᵀQ s − sᵀ(f + D i) + W(s), whether s is every unknown or a few coordinates.
 
+mod audit;
 mod bias;
 mod core;
 mod cubature;

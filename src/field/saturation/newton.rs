@@ -49,9 +49,9 @@ pub trait Equations: Send {
         None
     }
 
-    /// Whether a state lies beyond what the equations were built for.
-    fn is_beyond_range(&self, _state: &[f64]) -> bool {
-        false
+    /// As [`Port::doubt`].
+    fn doubt(&self) -> Option<String> {
+        None
     }
 }
 
@@ -89,7 +89,6 @@ pub struct SaturatingPort<E> {
     has_tangent: bool,
     /// Whether the tangent has been found wanting. Until then it serves, however often other parts make Newton iterate.
     is_stale: bool,
-    has_left_range: bool,
 }
 
 impl<E: Equations> SaturatingPort<E> {
@@ -111,7 +110,6 @@ impl<E: Equations> SaturatingPort<E> {
             linkages: Mat::zeros(windings, 1 + windings),
             has_tangent: false,
             is_stale: true,
-            has_left_range: false,
         }
     }
 
@@ -275,7 +273,6 @@ impl<E: Equations> Port for SaturatingPort<E> {
         self.accepted.state.copy_from_slice(state);
         self.accepted.core.copy_from_slice(core);
         self.accepted.linear.copy_from_slice(&self.trial.linear);
-        self.has_left_range |= self.equations.is_beyond_range(state);
         self.equations.accept(formula, state, currents);
     }
 
@@ -299,7 +296,7 @@ impl<E: Equations> Port for SaturatingPort<E> {
         Some(self.equations.impedance(self.accepted(), omega))
     }
 
-    fn has_left_range(&self) -> bool {
-        self.has_left_range
+    fn doubt(&self) -> Option<String> {
+        self.equations.doubt()
     }
 }

@@ -8,6 +8,7 @@ use faer::linalg::solvers::Llt;
 use faer::{Mat, Side};
 use num_complex::Complex64;
 
+use super::audit::Audit;
 use super::bias::{SmallSignal, Unreduced};
 use super::newton::Equations;
 use super::points::Points;
@@ -122,6 +123,7 @@ pub struct ReducedEquations {
     currents: Vec<f64>,
     /// At the last accepted currents.
     small_signal: OnceLock<Result<SmallSignal>>,
+    audit: Audit,
 }
 
 impl ReducedEquations {
@@ -149,6 +151,7 @@ impl ReducedEquations {
             offsets: vec![0.0; size],
             currents: vec![0.0; ports],
             small_signal: OnceLock::new(),
+            audit: Audit::default(),
             unscreened,
             model,
         }
@@ -225,6 +228,7 @@ impl Equations for ReducedEquations {
         self.network.accept(formula, &all);
         self.currents = all;
         self.small_signal.take();
+        self.audit.note(&self.model, state, currents, formula.gain > 0.0);
     }
 
     fn eddy_loss(&self, part: Option<usize>) -> f64 {
@@ -240,8 +244,7 @@ impl Equations for ReducedEquations {
         Some(&self.model.basis)
     }
 
-    fn is_beyond_range(&self, state: &[f64]) -> bool {
-        let (largest, weights) = &self.model.range;
-        weights.iter().zip(state).map(|(weight, value)| weight * value * value).sum::<f64>() > 1.001 * largest
+    fn doubt(&self) -> Option<String> {
+        self.audit.doubt(&self.model)
     }
 }

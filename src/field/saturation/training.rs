@@ -6,6 +6,7 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 
+use super::audit::mean_square;
 use super::bias::Unreduced;
 use super::cubature::{Cubature, Trained};
 use super::heat::{loss_error, port_currents, project_with_losses, screening};
@@ -148,9 +149,7 @@ fn reduce(
     let states: Vec<Trained> = solved.into_iter().flatten().collect();
     let weights = &model.range.1;
     let points = Cubature::new(&model.points, &states, weights)?.select(tolerances.force)?;
-    let size = |trained: &Trained| {
-        weights.iter().zip(trained.state.col_as_slice(0)).map(|(weight, value)| weight * value * value).sum()
-    };
+    let size = |trained: &Trained| mean_square(weights, trained.state.col_as_slice(0));
     let network = Arc::new(modes.on_loops(&eddy_loops(&modes.network, &points, &states, band)?)?);
     let range = (states.iter().map(size).fold(0.0, f64::max), weights.clone());
     Ok(ReducedCore { network, points, basis: model.basis.clone(), range, unreduced: unreduced.clone() })
