@@ -13,7 +13,7 @@ use super::recorder::{Course, Recorder, Solution};
 use super::trace::Surroundings;
 use super::transient::Transient;
 use super::{Header, Kind, Sink, Variable, ac, dc};
-use crate::circuit::{Circuit, Context, Options, Resources, Timing, Unit, ZERO_CELSIUS};
+use crate::circuit::{Circuit, Context, Options, Resources, Timing, Unit, VOLTS_PER_KELVIN, ZERO_CELSIUS};
 use crate::expr::engineering;
 use crate::netlist::{Card, Deck, Fields, Scope};
 use crate::report::{Diagnostic, Result, SourceFile, Warnings, suggest};
@@ -93,7 +93,13 @@ impl Job {
             resources: &self.resources,
             warnings: &self.warnings,
         };
-        let circuit = Circuit::build(&scope, &context)?;
+        let (circuit, uses_vt) =
+            scope.with_thermal_voltage(VOLTS_PER_KELVIN * options.temperature, || Circuit::build(&scope, &context));
+        let circuit = circuit?;
+        if uses_vt {
+            let warning = Diagnostic::warning("the undefined `vt` is taken as the thermal voltage, as in PSpice");
+            self.warnings.push(warning.note("if it means something else, define it with .param"));
+        }
         if circuit.unknowns.len() == 1 {
             return Err(self
                 .deck

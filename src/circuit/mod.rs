@@ -21,6 +21,7 @@ use smol_str::SmolStr;
 
 pub use builder::Context;
 pub use element::{Element, Equations, Instant, Stamp};
+pub use elements::temperature::VOLTS_PER_KELVIN;
 pub use elements::{Coupling, Source};
 pub use options::{Method, Options, Tolerances, ZERO_CELSIUS};
 pub use pair::Pair;

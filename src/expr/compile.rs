@@ -66,6 +66,17 @@ pub fn constant(expr: &Expr, environment: &mut dyn Environment) -> Result<f64> {
     }
 }
 
+fn comparison(test_of_zero: &str) -> Operator {
+    match test_of_zero {
+        "eq0" => Operator::Equal,
+        "ne0" => Operator::Unequal,
+        "gt0" => Operator::Greater,
+        "lt0" => Operator::Less,
+        "ge0" => Operator::GreaterOrEqual,
+        _ => Operator::LessOrEqual,
+    }
+}
+
 struct Compiler<'a> {
     program: Program,
     environment: &'a mut dyn Environment,
@@ -156,6 +167,14 @@ impl Compiler<'_> {
         let shifted = self.push(Operation::Add(magnitude, offset));
         let whole = self.push(Operation::Jump(Jump::Floor, shifted));
         self.push(Operation::Multiply(whole, sign))
+    }
+
+    /// A half goes to the even neighbour: the sum of two staircases, which rise in turn at 0.5 and 1.5.
+    fn round_to_even(&mut self, a: usize) -> usize {
+        let rising = self.push(Operation::Unary(|x| (0.5 * x + 0.25, 0.5), a));
+        let falling = self.push(Operation::Unary(|x| (0.25 - 0.5 * x, -0.5), a));
+        let [rising, falling] = [rising, falling].map(|place| self.push(Operation::Jump(Jump::Floor, place)));
+        self.push(Operation::Subtract(rising, falling))
     }
 
     fn operator(&mut self, operator: Operator, a: usize, b: usize) -> usize {
@@ -251,6 +270,10 @@ impl Compiler<'_> {
                 let half = self.number(0.5);
                 self.exceeds(Jump::NotNegative, half, a)
             }
+            ("eq0" | "ne0" | "gt0" | "lt0" | "ge0" | "le0", &[a], ..) => {
+                let (zero, operator) = (self.number(0.0), comparison(name));
+                self.operator(operator, a, zero)
+            }
             ("sgn" | "sign", &[a], ..) => self.sign(a),
             ("floor", &[a], ..) => self.push(Operation::Jump(Jump::Floor, a)),
             ("ceil", &[a], ..) => {
@@ -259,7 +282,8 @@ impl Compiler<'_> {
                 self.negate(floor)
             }
             ("int", &[a], ..) => self.round_magnitude(a, 0.0),
-            ("nint" | "round", &[a], ..) => self.round_magnitude(a, 0.5),
+            ("round", &[a], ..) => self.round_magnitude(a, 0.5),
+            ("nint", &[a], ..) => self.round_to_even(a),
             ("mod" | "fmod", &[a, b], ..) => self.operator(Operator::Remainder, a, b),
             ("table" | "tbl" | "pwl", &[operand, ref points @ ..], ..) => self.table(operand, points, name == "pwl")?,
             ("ddt" | "idt" | "sdt", &[argument, ref initial @ ..], ..) if initial.len() < 2 => {
@@ -327,10 +351,14 @@ mod tests {
             ("limit(7, 5, -5)", 5.0),
             ("table(1.5, 1,10, 2,20)", 15.0),
             ("table(3, 1,10, 2,20) + pwl(3, 1,10, 2,20)", 50.0),
-            ("int(-2.7) + nint(2.5) + ceil(0.1) + 7%4", 5.0),
+            ("int(-2.7) + round(2.5) + ceil(0.1) + 7%4", 5.0),
+            ("(2 = 2) + (2 = 3) + 2*eq0(0) + 4*ne0(0) + 8*ge0(0) + 16*gt0(0) + 32*lt0(-1) + 64*le0(1)", 43.0),
         ];
         for (text, value) in cases {
             assert_eq!(constant(&parse(text).unwrap(), &mut Variables).unwrap(), value, "{text}");
+        }
+        for x in (-20..20).map(|k| 0.25 * f64::from(k)) {
+            assert_eq!(constant(&parse(&format!("nint({x})")).unwrap(), &mut Variables).unwrap(), x.round_ties_even());
         }
         assert!(constant(&parse("1/0").unwrap(), &mut Variables).is_err());
         assert!(parse(&"(".repeat(5000)).is_err());

@@ -48,7 +48,7 @@ pub enum Operator {
 const UNARY_PRECEDENCE: u8 = 7;
 
 /// Longer spellings come before their prefixes.
-const OPERATORS: [(&str, Operator, u8); 18] = [
+const OPERATORS: [(&str, Operator, u8); 19] = [
     ("**", Operator::Power, 8),
     ("^", Operator::Power, 8),
     ("*", Operator::Multiply, 6),
@@ -62,6 +62,7 @@ const OPERATORS: [(&str, Operator, u8); 18] = [
     ("<", Operator::Less, 4),
     (">", Operator::Greater, 4),
     ("==", Operator::Equal, 3),
+    ("=", Operator::Equal, 3),
     ("!=", Operator::Unequal, 3),
     ("&&", Operator::And, 2),
     ("&", Operator::And, 2),
@@ -98,7 +99,7 @@ pub fn parse(text: &str) -> Result<Expr> {
 
 /// Parses the longest expression at the start of `text`, and returns the text after it.
 pub fn leading_expression(text: &str) -> Result<(Expr, &str)> {
-    let mut reader = Reader { rest: text, nesting: 0, operators: 0, in_quotes: false };
+    let mut reader = Reader { rest: text, nesting: 0, operators: 0, in_quotes: false, in_brackets: false };
     Ok((reader.choice()?, reader.rest))
 }
 
@@ -125,6 +126,7 @@ struct Reader<'a> {
     nesting: usize,
     operators: usize,
     in_quotes: bool,
+    in_brackets: bool,
 }
 
 impl Reader<'_> {
@@ -162,6 +164,8 @@ impl Reader<'_> {
         loop {
             let rest = self.rest.trim_start();
             match OPERATORS.iter().find(|(spelling, ..)| rest.starts_with(spelling)) {
+                // Outside round brackets, `=` ends the expression, as in `WHEN v(a)=1`.
+                Some(("=", ..)) if !self.in_brackets => return Ok(left),
                 Some(&(spelling, operator, precedence)) if precedence > above => {
                     self.rest = &rest[spelling.len()..];
                     self.operators += 1;
@@ -185,9 +189,10 @@ impl Reader<'_> {
         for (open, close) in [("(", ")"), ("{", "}"), ("'", "'"), ("\"", "\"")] {
             let is_quote = open == close;
             if !(is_quote && self.in_quotes) && self.take(open) {
-                let outside = std::mem::replace(&mut self.in_quotes, is_quote);
+                let outside = (self.in_quotes, self.in_brackets);
+                (self.in_quotes, self.in_brackets) = (is_quote, open == "(");
                 let inner = self.choice()?;
-                self.in_quotes = outside;
+                (self.in_quotes, self.in_brackets) = outside;
                 return self.expect(close).map(|()| inner);
             }
         }

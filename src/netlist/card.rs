@@ -31,20 +31,9 @@ impl Card {
         &self.source.file.text[self.range.start as usize..][range]
     }
 
-    /// The card with a value in the place of a control variable, still on its line of its file.
-    pub fn with_variable(&self, name: &str, value: &str) -> Self {
-        if !self.text().contains('$') {
-            return self.clone();
-        }
-        let mut text = self.text().replace('\n', " ");
-        for mark in [format!("{{${name}}}"), format!("$&{name}"), format!("${name}")] {
-            let is_whole = |place: &usize| {
-                mark.ends_with('}')
-                    || !text[place + mark.len()..].starts_with(|next: char| next.is_alphanumeric() || next == '_')
-            };
-            let places: Vec<usize> = text.match_indices(&mark).map(|found| found.0).filter(is_whole).collect();
-            places.into_iter().rev().for_each(|place| text.replace_range(place..place + mark.len(), value));
-        }
+    /// Another text on the same line of the same file.
+    pub fn with_text(&self, text: &str) -> Self {
+        let text = text.replace('\n', " ");
         let start = self.span().line() - 1;
         let file = Arc::new(SourceFile { path: self.source.file.path.clone(), text: "\n".repeat(start) + &text });
         let range = start as u32..file.text.len() as u32;

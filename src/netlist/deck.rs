@@ -32,6 +32,8 @@ pub(super) struct Block {
     pub name: String,
     pub ports: Vec<String>,
     pub parameters: FxHashMap<String, (Expr, Span)>,
+    /// From `.csparam`.
+    pub control_parameters: FxHashMap<String, Expr>,
     pub functions: FxHashMap<String, Arc<Function>>,
     pub models: FxHashMap<String, Card>,
     pub subcircuits: FxHashMap<String, Arc<Block>>,
@@ -93,7 +95,8 @@ impl Deck {
                 _ if conditions > 0 => {
                     return Err(card.span().error("only elements can stand inside .if").note("move this line outside"));
                 }
-                ".param" | ".params" | ".csparam" | ".global_param" | ".func" => block.define(&mut fields)?,
+                ".param" | ".params" | ".global_param" | ".func" => block.define(&mut fields)?,
+                ".csparam" => block.define_for_control(&mut fields)?,
                 ".model" => {
                     let name = fields.require("the model's name")?.text.to_owned();
                     match block.models.get(&name) {
@@ -143,6 +146,17 @@ impl Block {
         let ports = fields.names_before_parameters().iter().map(|port| port.text.to_owned()).collect();
         let mut block = Self { header: Some(card.clone()), name, ports, ..Self::default() };
         block.define(fields).map(|()| block)
+    }
+
+    /// These never replace a `.param` of the same name, but may refer to it.
+    fn define_for_control(&mut self, fields: &mut Fields) -> Result<()> {
+        let mut own = Self::default();
+        own.define(fields)?;
+        for (name, definition) in own.parameters {
+            self.control_parameters.insert(name.clone(), definition.0.clone());
+            self.parameters.entry(name).or_insert(definition);
+        }
+        Ok(())
     }
 
     /// Reads `name = expression` and `name(arguments) = expression` to the end of the card.

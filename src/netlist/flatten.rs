@@ -155,6 +155,7 @@ impl Flattener<'_, '_> {
             values: RefCell::new(values),
             used: RefCell::default(),
             models: RefCell::default(),
+            thermal_voltage: None.into(),
         }))
     }
 

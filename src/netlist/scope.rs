@@ -1,7 +1,7 @@
 //! The names that one copy of a subcircuit sees: its nodes, parameters, functions and models.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -31,6 +31,7 @@ pub struct Scope {
     /// The parameters of its own that were asked for.
     pub(super) used: RefCell<FxHashSet<String>>,
     pub(super) models: RefCell<FxHashMap<String, Rc<ModelCard>>>,
+    pub(super) thermal_voltage: Cell<Option<(f64, bool)>>,
 }
 
 impl Scope {
@@ -47,6 +48,7 @@ impl Scope {
             values: RefCell::new(values.iter().cloned().collect()),
             used: RefCell::default(),
             models: RefCell::default(),
+            thermal_voltage: None.into(),
         })
     }
 
@@ -107,6 +109,28 @@ impl Scope {
         self.resolve(name, &mut Vec::new())
     }
 
+    /// A name as `.control` sees it.
+    pub fn control_parameter(&self, name: &str) -> Result<Option<f64>> {
+        self.block
+            .control_parameters
+            .get(name)
+            .map_or_else(|| self.parameter(name), |expr| self.evaluate(expr).map(Some))
+    }
+
+    /// PSpice's libraries use `vt` without defining it, so it has this value while `build` runs. Later it may be a node.
+    /// Also returns whether it was asked for.
+    pub fn with_thermal_voltage<T>(&self, volts: f64, build: impl FnOnce() -> T) -> (T, bool) {
+        self.thermal_voltage.set(Some((volts, false)));
+        (build(), self.thermal_voltage.take().is_some_and(|(_, is_used)| is_used))
+    }
+
+    fn use_thermal_voltage(&self) -> Option<f64> {
+        let lent = &self.callers().last()?.thermal_voltage;
+        let (volts, _) = lent.get()?;
+        lent.set(Some((volts, true)));
+        Some(volts)
+    }
+
     fn resolve(&self, name: &str, chain: &mut Vec<(*const Self, String)>) -> Result<Option<f64>> {
         // `r={2*r}` in a subcircuit means the caller's `r`.
         let is_open = |scope: &Self| chain.iter().any(|link| std::ptr::eq(link.0, scope) && link.1 == name);
@@ -117,7 +141,7 @@ impl Scope {
                 Diagnostic::error(format!("parameters depend on each other without end: {}", names.join(" → ")));
             return Err(error.note(format!("give one of them a number; a chain may be {MAX_PARAMETER_CHAIN} long")));
         }
-        let Some(owner) = owner else { return Ok(None) };
+        let Some(owner) = owner else { return Ok((name == "vt").then(|| self.use_thermal_voltage()).flatten()) };
         if owner.caller.is_none() && !owner.used.borrow().contains(name) {
             owner.used.borrow_mut().insert(name.into());
         }

@@ -98,6 +98,59 @@ fn foreach_repeats_its_commands_within_a_limit() {
 }
 
 #[test]
+fn control_scripts_are_worked_out_unless_they_depend_on_a_result() {
+    let run_script = |script: &str| {
+        let circuit = "title\n.param top=1\n.csparam top={3*top}\nV1 a 0 1\nR1 a o {top}\nR2 o 0 1";
+        let script = script.replace("MEASURE", "dc V1 0 1 1|meas dc x$&n max v(o)").replace('|', "\n");
+        Folder::with(&[("a.cir", &format!("{circuit}\n.control\n{script}\n.endc"))]).foilspice("run a.cir")
+    };
+    for (script, resistances) in [
+        ("let n = 0|let r = 1|while r le 4|alter R2 r|MEASURE|let r = r*2|let n = n+1|end", &[1.0, 2.0, 4.0][..]),
+        ("let n = 0|dowhile n < 0|alter R2 = top + n|MEASURE|let n = n+1|end", &[3.0]),
+        (
+            "let n = 0|set all = ( 5 6 7 8 )|foreach r $all|if $r = 6|continue|end|if n eq 2|break|end|alter R2 = $r|MEASURE|let n = n+1|end",
+            &[5.0, 7.0],
+        ),
+        ("let n = 0|repeat 2|alter R2 = {$&n}.5|MEASURE|let n = n+1|end|quit|MEASURE", &[0.5, 1.5]),
+        ("let n = 0|if $?batchmode|alter R2 = 9|else|alter R2 = 2|endif|MEASURE|while 1|echo|end", &[9.0]),
+    ] {
+        let outcome = run_script(script).expect(0, &[]);
+        assert_eq!(outcome.output.lines().count(), resistances.len(), "{script}");
+        for (n, resistance) in resistances.iter().enumerate() {
+            assert_near(outcome.value(&format!("x{n}")), resistance / (1.0 + resistance), 1e-6);
+        }
+    }
+    for (script, words) in [
+        ("op|if v(o) > 0.1|op|end", "before the run"),
+        ("let n = 0|MEASURE|if x0 > 0|let n = 1|end|tran 1 $&n", "before the run"),
+        ("let x0 = 1|let n = 0|MEASURE|repeat $&x0|op|end", "before the run"),
+        ("repeat 3|op|if v(o) > 0.1|break|end|end", "before the run"),
+        ("op|let top = v(o)|alter R2 = top|op", "before the run"),
+        ("while 1|op|end", "commands"),
+    ] {
+        run_script(script).expect(1, &[words, "a.cir:"]);
+    }
+}
+
+#[test]
+fn the_habits_of_vendor_models_are_understood() {
+    let results =
+        run(".model quiet RES(T_ABS=-273.15 TC1=1m)\n.param mode=2\n.subckt s a\nV1 a 0 {1k*vt}\n.ends\nX1 a s
+        .if (mode = 2)\nR1 a o quiet 1k\n.endif\nR2 o 0 1k\n.temp 50\n.op");
+    let wanted = 1e3 * 1.380649e-23 * 323.15 / 1.602176634e-19 / (2.0 - 300.15e-3);
+    assert_near(results.plots()[0].signal("v(o)").unwrap()[0], wanted, 1e-6);
+    assert!(has_warning(&results, "thermal voltage"));
+
+    assert_eq!(measure("V1 vt 0 2\nR1 vt 0 1\n.dc V1 0 2 1\n.meas dc x MAX vt"), 2.0);
+
+    // The diode's bias comes through the DC value, and its signal through the AC value.
+    let results =
+        run(".model d D\nV1 a 0 5 AC 1\nR1 a o 2k ac=20 m=2\nD1 o 0 d\n.op\n.ac list 1\n.meas ac x FIND vm(o) AT=1");
+    let slope = 0.025865 * 1e3 / (5.0 - results.plots()[0].signal("v(o)").unwrap()[0]);
+    assert_near(results.measurement("x").unwrap(), slope / (10.0 + slope), 1e-3);
+}
+
+#[test]
 fn alterparam_waits_for_a_reset() {
     let measure = |name: &str| format!("dc V1 0 1 1\nmeas dc {name} max v(o)");
     let control =

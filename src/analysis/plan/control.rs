@@ -1,5 +1,6 @@
 //! `.control` blocks: their analyses, alterations and measurements are carried out. No command ever reaches a shell.
 
+use super::script::{BLOCKS, unroll};
 use super::{Analysis, Plan, Setting, Target, Task};
 use crate::analysis::Kind;
 use crate::netlist::{Card, Fields, Scope};
@@ -9,52 +10,19 @@ use crate::report::{Diagnostic, Result, Severity, Warnings, list};
 const SKIPPED: &str = "let unlet print plot gnuplot pyplot asciiplot hardcopy wrdata write wrs2p echo display settype \
     setplot setscale destroy linearize fft spec psd rusage listing show showmod version set unset setcs quit exit \
     compose cross diff reshape transpose remzerovec cutout shell cd history help devhelp status where inventory \
-    eprint eprvcd iplot trace sysinfo strcmp load rehash define alias mrdump mdump wrnodev noise tf pz sens disto";
+    eprint eprvcd iplot trace sysinfo strcmp load rehash define alias mrdump mdump wrnodev optran \
+    noise tf pz sens disto";
 /// With `set`, these act like `.options`.
 const SOLVER_VARIABLES: [&str; 9] = ["temp", "tnom", "reltol", "abstol", "vntol", "gmin", "method", "scale", "rshunt"];
-const BLOCKS: [&str; 5] = ["if", "while", "dowhile", "repeat", "foreach"];
-const MAX_LOOP_DEPTH: usize = 8;
-const MAX_UNROLLED_LINES: usize = 10_000;
 
-/// Writes out each `foreach` over a plain list. Other loops and conditions stay as they are.
-fn unroll(lines: &[Card], depth: usize) -> Result<Vec<Card>> {
-    let (mut unrolled, mut rest) = (Vec::new(), lines);
-    while let [first, body @ ..] = rest {
-        let mut open = 0;
-        let is_closed = |line: &Card| {
-            open += i32::from(BLOCKS.contains(&line.head())) - i32::from(line.head() == "end");
-            open <= 0
-        };
-        let block;
-        (block, rest) = rest.split_at(rest.iter().position(is_closed).map_or(rest.len(), |last| last + 1));
-        let is_plain = !first.text().contains(['$', '`'])
-            && block[block.len() - 1].head() == "end"
-            && !block.iter().any(|line| ["break", "continue", "goto", "quit", "exit"].contains(&line.head()));
-        match first.text().split_whitespace().collect::<Vec<_>>()[..] {
-            ["foreach", name, ref values @ ..] if is_plain && depth < MAX_LOOP_DEPTH => {
-                for value in values {
-                    let round: Vec<Card> =
-                        body[..block.len() - 2].iter().map(|line| line.with_variable(name, value)).collect();
-                    unrolled.extend(unroll(&round, depth + 1)?);
-                    if unrolled.len() > MAX_UNROLLED_LINES {
-                        let error =
-                            first.span().error(format!("this loop runs more than {MAX_UNROLLED_LINES} commands"));
-                        return Err(error.note("sweep with .step"));
-                    }
-                }
-            }
-            _ => unrolled.extend_from_slice(block),
-        }
-    }
-    Ok(unrolled)
+fn is_analysis(line: &Card) -> bool {
+    line.head() == "run" || Kind::from_keyword(line.head()).is_some()
 }
 
 /// Lists the tasks. The dot analyses run at each `run`, or at the end if there is none.
 pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, warnings: &Warnings) -> Result<()> {
-    let lines = &unroll(lines, 0)?;
-    let is_run = |line: &Card| line.head() == "run";
-    let is_analysis = |line: &Card| is_run(line) || Kind::from_keyword(line.head()).is_some();
-    let runs_at_end = !dotted.is_empty() && !lines.iter().any(is_run);
+    let lines = &unroll(lines, scope, is_analysis)?;
+    let runs_at_end = !dotted.is_empty() && !lines.iter().any(|line| line.head() == "run");
     let last_analysis = if runs_at_end { lines.len() } else { lines.iter().rposition(is_analysis).unwrap_or(0) };
     let (mut settings, mut options, mut skipped) = (Vec::new(), plan.options.clone(), Vec::<&Card>::new());
     let (mut blocks, mut early_outputs) = (Vec::<&Card>::new(), Vec::new());
@@ -79,13 +47,17 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
             "end" => drop(blocks.pop()),
             "else" | "break" | "continue" => {}
             _ if !blocks.is_empty() && changes_results && !["meas", "fourier"].contains(&head) => {
-                let error =
-                    blocks[0].span().error("this loop or condition around an analysis is not supported in .control");
-                return Err(error.at(&line.span()).note("sweep with .step, or with `foreach` over a list of numbers"));
+                let error = blocks[0]
+                    .span()
+                    .error("this loop or condition around an analysis cannot be worked out before the run");
+                return Err(error.at(&line.span()).note("let it depend only on plain numbers, or sweep with .step"));
             }
             _ if !blocks.is_empty() => skipped.push(line),
             _ if changes_results && line.text().contains('$') && head != "meas" => {
-                return Err(line.span().error("control variables are not supported").note("use a .param, in braces"));
+                return Err(line
+                    .span()
+                    .error("a variable on this line has no value before the run")
+                    .note("give it a plain number with `let` or `set`"));
             }
             "run" => plan
                 .tasks
@@ -105,6 +77,7 @@ pub fn read(plan: &mut Plan, lines: &[Card], dotted: &[Card], scope: &Scope, war
             }
             "alter" if changes_results => settings.push(alteration(&mut fields)?),
             "alterparam" if changes_results => awaiting_reset.push((alteration(&mut fields)?, line)),
+            "pre_set" if fields.peek() == Some("strict_errorhandling") => {}
             "remcirc" if lines[place..].iter().any(|later| later.head() == "mc_source") => {}
             "reset" | "mc_source" => {
                 settings.retain(|setting| matches!(setting.0, Target::Parameter(_)));

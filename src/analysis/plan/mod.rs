@@ -2,6 +2,7 @@
 
 mod analyses;
 mod control;
+mod script;
 mod steps;
 
 pub use analyses::{Analysis, Axis, Tran};

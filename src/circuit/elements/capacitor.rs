@@ -12,7 +12,7 @@ const NOMINAL: f64 = 1e-9;
 pub fn read(builder: &mut Builder) -> Result<()> {
     let outer = builder.pins()?;
     let spelling = Spelling { what: "a capacitance", keys: "c cap capacitance", integral_key: "q" };
-    let Passive { value, copies, mut parameters } = Passive::read(builder, &spelling)?;
+    let Passive { value, copies, mut parameters, .. } = Passive::read(builder, &spelling)?;
     parameters.ignore("v");
     builder.conductance(outer, copies * parameters.reciprocal("rpar"));
     builder.capacitance(outer, copies * parameters.not_negative("cpar", 0.0), None);

@@ -20,6 +20,10 @@ pub fn read_area(builder: &mut Builder) -> Result<(f64, Parameters)> {
 
 pub fn read(builder: &mut Builder) -> Result<()> {
     let [anode, cathode] = builder.pins()?.ends();
+    if !builder.at_model() && builder.fields.card.text().split_whitespace().skip(4).any(|word| word == "thermal") {
+        return Err(Diagnostic::error("a diode's self-heating is not supported")
+            .note("leave out its thermal node and `thermal`, and give its temperature with `temp=`"));
+    }
     let card = builder.model(&["d"])?;
     let ((area, mut part), mut model) = (read_area(builder)?, card.parameters());
     let in_series = part.positive("n", 1.0);

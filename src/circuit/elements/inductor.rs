@@ -12,7 +12,7 @@ const NOMINAL: f64 = 1e-6;
 pub fn read(builder: &mut Builder) -> Result<()> {
     let nodes = builder.pins()?;
     let spelling = Spelling { what: "an inductance", keys: "l ind inductance", integral_key: "flux" };
-    let Passive { value, copies, mut parameters } = Passive::read(builder, &spelling)?;
+    let Passive { value, copies, mut parameters, .. } = Passive::read(builder, &spelling)?;
     builder.conductance(nodes, copies * parameters.reciprocal("rpar"));
     builder.capacitance(nodes, copies * parameters.not_negative("cpar", 0.0), None);
     let resistance = parameters.not_negative("rser", 0.0) / copies;

@@ -17,7 +17,7 @@ mod nonlinear;
 mod resistor;
 mod source;
 mod switch;
-mod temperature;
+pub(super) mod temperature;
 mod value;
 mod vdmos;
 

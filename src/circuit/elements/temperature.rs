@@ -23,12 +23,21 @@ pub fn band_gap(kelvin: f64) -> f64 {
 
 impl Temperatures {
     pub fn read(builder: &Builder, part: &mut Parameters, model: &mut Parameters) -> Result<Self> {
+        let temperatures = Self::read_passive(builder, part, model)?;
+        if temperatures.actual.min(temperatures.nominal) <= 0.0 {
+            return Err(Diagnostic::error("a semiconductor cannot be at absolute zero").note("give temperatures in °C"));
+        }
+        Ok(temperatures)
+    }
+
+    /// Absolute zero is allowed, since vendors' models hold resistors there to silence their noise.
+    pub fn read_passive(builder: &Builder, part: &mut Parameters, model: &mut Parameters) -> Result<Self> {
         let options = builder.options();
         let ambient = options.temperature + part.or("dtemp", 0.0) + model.or("t_rel_global", 0.0);
         let actual = part.get("temp").or(model.get("t_abs")).map_or(ambient, |celsius| celsius + ZERO_CELSIUS);
         let nominal =
             model.get("tnom tref t_measured").map_or(options.nominal_temperature, |celsius| celsius + ZERO_CELSIUS);
-        if actual.min(nominal) <= 0.0 {
+        if actual.min(nominal) < -0.02 {
             return Err(Diagnostic::error("a temperature is below absolute zero").note("give temperatures in °C"));
         }
         Ok(Self { actual, nominal })

@@ -17,6 +17,8 @@ pub enum Value {
 pub struct Passive {
     /// Of one copy, at its temperature.
     pub value: Value,
+    /// By which temperature, scale and model have multiplied it.
+    pub factor: f64,
     pub copies: f64,
     pub parameters: Parameters,
 }
@@ -33,7 +35,12 @@ impl Passive {
         // Most lines end in a bare value, and a netlist may have a million of them.
         let is_bare = builder.fields.is_at_last_word() && builder.context.replacements.is_empty();
         if is_bare && builder.fields.at_number() {
-            return Ok(Self { value: read_value(builder, spelling)?, copies: 1.0, parameters: Parameters::default() });
+            return Ok(Self {
+                value: read_value(builder, spelling)?,
+                factor: 1.0,
+                copies: 1.0,
+                parameters: Parameters::default(),
+            });
         }
         let kinds: Vec<&str> = spelling.keys.split(' ').collect();
         let read_model = |builder: &mut Builder| {
@@ -46,7 +53,7 @@ impl Passive {
         let mut parameters = Parameters::read(&mut builder.fields)?;
         let mut of_model = model.as_ref().map_or_else(Parameters::default, |model| model.parameters());
 
-        let warming = Temperatures::read(builder, &mut parameters, &mut of_model)?.rise();
+        let warming = Temperatures::read_passive(builder, &mut parameters, &mut of_model)?.rise();
         let linear = parameters.or("tc1 tc", of_model.or("tc1", 0.0));
         let quadratic = parameters.or("tc2", of_model.or("tc2", 0.0));
         let heat_factor = match parameters.get("tce").or(of_model.get("tce")) {
@@ -70,7 +77,7 @@ impl Passive {
                 return Err(error.note("write its name, two nodes and the value"));
             }
         };
-        Ok(Self { value, copies: parameters.positive("m", 1.0), parameters })
+        Ok(Self { value, factor, copies: parameters.positive("m", 1.0), parameters })
     }
 }
 
