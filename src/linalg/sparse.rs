@@ -1,5 +1,6 @@
 //! Large symmetric systems: sprs holds the matrices, and faer factors their sums.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -9,6 +10,9 @@ use faer::{Conj, Mat, MatRef, Par, Side};
 use num_complex::Complex64;
 
 use crate::report::{Diagnostic, Result, Severity};
+
+/// This many vectors share one pass through a matrix.
+const BLOCK: usize = 8;
 
 /// Stored by columns.
 pub type Sparse = sprs::CsMatI<f64, u32>;
@@ -35,13 +39,21 @@ pub fn column(matrix: &Sparse, index: usize) -> impl Iterator<Item = (usize, f64
 /// `matrixᵀ · vectors`, which for a symmetric matrix is its plain product.
 pub fn transposed_product(matrix: &Sparse, vectors: &Mat<f64>) -> Mat<f64> {
     let mut product = Mat::zeros(matrix.cols(), vectors.ncols());
-    for index in 0..vectors.ncols() {
-        let vector = vectors.col_as_slice(index);
-        for (place, sum) in product.col_as_slice_mut(index).iter_mut().enumerate() {
-            *sum = column(matrix, place).map(|(row, value)| value * vector[row]).sum();
-        }
-    }
+    let blocked = vectors.ncols() - vectors.ncols() % BLOCK;
+    (0..blocked).step_by(BLOCK).for_each(|first| multiply_block::<BLOCK>(matrix, vectors, first, &mut product));
+    (blocked..vectors.ncols()).for_each(|first| multiply_block::<1>(matrix, vectors, first, &mut product));
     product
+}
+
+fn multiply_block<const N: usize>(matrix: &Sparse, vectors: &Mat<f64>, first: usize, product: &mut Mat<f64>) {
+    let rows: Vec<[f64; N]> = (0..vectors.nrows()).map(|row| from_fn(|k| vectors[(row, first + k)])).collect();
+    for place in 0..matrix.cols() {
+        let sums = column(matrix, place).fold([0.0; N], |sums, (row, value)| {
+            let entries = rows[row];
+            from_fn(|k| sums[k] + value * entries[k])
+        });
+        sums.into_iter().enumerate().for_each(|(k, sum)| product[(place, first + k)] = sum);
+    }
 }
 
 /// `sum += matrix · vectors`
