@@ -122,7 +122,7 @@ fn devices(folder: &Path) {
     .unwrap();
     compare(
         "1,000 periods of flyback.cir: a linear and a saturating core",
-        1,
+        ROUNDS,
         &["run", &linear],
         &["run", "netlists/flyback.cir"],
     );
@@ -175,7 +175,7 @@ fn main() {
     }
     if is_wanted("sweep") {
         let sweep = |threads| ["run", "netlists/buck_sweep.cir", "--jobs", threads];
-        let [two, one] = compare("a sweep of 100 devices: two threads and one", 2, &sweep("2"), &sweep("1"));
+        let [two, one] = compare("a sweep of 100 devices: two threads and one", ROUNDS, &sweep("2"), &sweep("1"));
         assert_eq!(
             two.text.lines().filter(|line| line.contains(" = ")).collect::<Vec<_>>(),
             one.text.lines().filter(|line| line.contains(" = ")).collect::<Vec<_>>()
