@@ -52,7 +52,7 @@ impl Curve {
     }
 
     /// Likewise. The search starts at the piece `found`, and leaves its result there.
-    #[inline]
+    #[inline(always)]
     pub fn reluctivities_from(&self, found: &mut usize, density: f64) -> (f64, f64) {
         if density < self.knots[*found] || self.knots.get(*found + 1).is_some_and(|&end| end <= density) {
             *found = self.knots[1..].partition_point(|&knot| knot <= density);

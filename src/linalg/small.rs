@@ -157,6 +157,7 @@ impl Symmetric {
         self.groups.copy_from_slice(&other.groups);
     }
 
+    /// Either may be larger, and then gives its top left corner.
     pub fn set_difference(&mut self, first: &Self, second: &Self) {
         for (group, (first, second)) in self.groups.iter_mut().zip(first.groups.iter().zip(&second.groups)) {
             group.0 = from_fn(|lane| first.0[lane] - second.0[lane]);

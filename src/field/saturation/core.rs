@@ -22,7 +22,7 @@ struct Cell {
 }
 
 /// H, and its derivative by B as (xx, xy, yy), both less a `base` reluctivity. `piece` is a guess at its place on the curve.
-#[inline]
+#[inline(always)]
 pub(super) fn respond(curve: &Curve, piece: &mut usize, base: f64, [x, y]: [f64; 2]) -> ([f64; 2], [f64; 3]) {
     let square = x * x + y * y;
     let (secant, tangent) = curve.reluctivities_from(piece, square.sqrt());

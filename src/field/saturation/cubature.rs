@@ -135,11 +135,11 @@ fn positive_least_squares(system: &Mat<f64>, tolerance: f64) -> Result<Vec<(usiz
         if residual.norm_l2() <= tolerance || chosen.len() >= MAX_POINTS {
             break;
         }
-        let gains = system.transpose() * &residual;
-        let mut best: Vec<usize> = (0..count)
-            .filter(|&column| gains[(column, 0)] > 0.0 && chosen.iter().all(|known| known.0 != column))
-            .collect();
-        best.sort_by(|&a, &b| (gains[(b, 0)] / sizes[b]).total_cmp(&(gains[(a, 0)] / sizes[a])));
+        let gains: Vec<f64> =
+            (0..count).into_par_iter().map(|column| system.col(column).transpose() * residual.col(0)).collect();
+        let mut best: Vec<usize> =
+            (0..count).filter(|&column| gains[column] > 0.0 && chosen.iter().all(|known| known.0 != column)).collect();
+        best.sort_by(|&a, &b| (gains[b] / sizes[b]).total_cmp(&(gains[a] / sizes[a])));
         // Neighbours score alike, so the newcomers are spread over the ranks.
         let newcomers = (0..POINTS_PER_ROUND).filter_map(|rank| best.get(rank.pow(3) * 3));
         let columns: Vec<usize> = chosen.iter().map(|known| known.0).chain(newcomers.copied()).collect();

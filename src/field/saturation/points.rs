@@ -26,7 +26,7 @@ pub struct Points {
 }
 
 impl Site {
-    #[inline]
+    #[inline(always)]
     pub fn respond(&self, piece: &mut usize, density: [f64; 2]) -> Response {
         let (field, slopes) = respond(&self.curve, piece, self.least_reluctivity, density);
         (field.map(|value| self.weight * value), slopes.map(|value| self.weight * value))

@@ -55,11 +55,9 @@ struct Sampler {
 }
 
 impl Sampler {
-    /// The stiffness is filled up with zeros to this many rows and columns.
-    fn new(Points { densities, sites, surplus }: &Points, ports: usize) -> Self {
-        let mut stiffness = -surplus;
+    fn new(Points { densities, sites, surplus }: &Points) -> Self {
+        let stiffness = -surplus;
         let to_force = Small::new(faer::concat![[densities.transpose(), stiffness]].as_ref());
-        stiffness.resize_with(ports, ports, |_, _| 0.0);
         Self {
             to_densities: Small::new(densities.as_ref()),
             to_force,
@@ -136,17 +134,17 @@ impl ReducedEquations {
         let couplings = Mat::from_fn(ports, modes, |place, mode| network.couplings[(mode, port(place))]);
         Self {
             network: ReducedPort::new(model.network.clone()),
-            core: Sampler::new(&model.points, ports),
+            core: Sampler::new(&model.points),
             couplings: (Columns::new(couplings.as_ref()), Small::new(couplings.as_ref())),
             gain: f64::NAN,
             swept: unscreened.clone(),
-            tangent: unscreened.clone(),
-            hybrid: whole.clone(),
+            tangent: Symmetric::new(model.points.surplus.as_ref()),
+            hybrid: whole,
             drive: Mat::zeros(size, windings),
             bypass: Mat::zeros(windings, windings),
             free_modes: vec![0.0; modes],
             free: vec![0.0; ports],
-            compliance: whole,
+            compliance: Small::new(model.points.surplus.as_ref()),
             is_factored: false,
             offsets: vec![0.0; size],
             currents: vec![0.0; ports],

@@ -38,11 +38,15 @@ const LOOP_TOLERANCE: f64 = 0.02;
 /// Above these errors, the user is warned of a reduced saturating model.
 pub const ERROR_LIMITS: [(&str, f64); 2] = [("current", 0.02), ("loss", 0.1)];
 
-/// The flux densities of these fields, scaled so that their squares sum to twice the energy that they would have in air.
-fn in_air(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
-    let (densities, roots): (_, Vec<f64>) =
+/// Twice the energy that mixes of these fields would have in the core, were it air, as a quadratic form.
+fn air_energies(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
+    let (mut densities, roots): (_, Vec<f64>) =
         (core.densities(fields), core.points().map(|(_, volume)| (volume / crate::field::MU_0).sqrt()).collect());
-    Mat::from_fn(densities.nrows(), densities.ncols(), |row, column| roots[row / 2] * densities[(row, column)])
+    for column in 0..densities.ncols() {
+        let pairs = densities.col_as_slice_mut(column).as_chunks_mut::<2>().0;
+        pairs.iter_mut().zip(&roots).for_each(|(pair, root)| *pair = pair.map(|value| root * value));
+    }
+    densities.transpose() * &densities
 }
 
 /// The linear fields, and the fewest mixes of snapshots that hold all of those. Errors count as if the core were air.
@@ -58,8 +62,9 @@ fn enriched_basis(
         append_columns(&mut fields, faer::concat![[snapshot.field, snapshot.responses]].as_ref());
         weights.extend([1.0].into_iter().chain(vec![RESPONSE_WEIGHT; snapshot.responses.ncols()]));
     }
-    let (densities, known) = (in_air(core, &fields), linear.ncols());
-    let gram = fields.transpose() * full.stiffness.apply(&fields) + densities.transpose() * &densities;
+    let (stored, added) =
+        rayon::join(|| fields.transpose() * full.stiffness.apply(&fields), || air_energies(core, &fields));
+    let (gram, known) = (stored + added, linear.ncols());
     let scale = |k: usize| k.checked_sub(known).map_or(1.0, |k| weights[k]) / gram[(k, k)].sqrt();
     let (fields, gram) = (
         scale_columns(fields.as_ref(), scale),
@@ -108,16 +113,12 @@ fn reduce(
 ) -> Result<ReducedCore> {
     let Unreduced { full, core, band } = unreduced;
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
-    let air_energies = |fields: &Mat<f64>| {
-        let densities = in_air(core, fields);
-        densities.transpose() * &densities
-    };
     let fields = enriched_basis(full, core, &linear.field, &snapshots, tolerances.density)?;
     let mut fields = Projected::new(full, fields)?.vectors;
-    let shapes = &fields * leading_directions(&air_energies(&fields), FAINT)?;
+    let shapes = &fields * leading_directions(&air_energies(core, &fields), FAINT)?;
     append_columns(&mut fields, screening(full, core, &shapes, band)?.as_ref());
     let mut projection = project_with_losses(full, core, fields, &snapshots)?;
-    let energies = air_energies(&projection.vectors);
+    let energies = air_energies(core, &projection.vectors);
     let directions = leading_directions(&energies, FAINT)?;
     append_columns(&mut projection.coupling, directions.as_ref());
     let (basis, modes) = (&projection.vectors * &directions, diagonalize(full, &projection, band)?);
