@@ -114,6 +114,28 @@ fn a_straight_curve_gives_the_linear_device() {
 }
 
 #[test]
+fn a_piece_that_carries_little_of_the_field_reduces_like_any_core() {
+    for rect in ["0,-3,2,3", "38,38,39,39"] {
+        let device = format!(
+            "symmetry='axisymmetric'\nunit='mm'\ndomain=[0,-40,40,40]\nmaterials.m.bh=[[100,0.26],[200,0.36],[1000,0.4]]
+            regions=[{{name='slug',material='m',rect=[{rect}]}}]
+            [[windings]]\nkind='stranded'\nrect=[12,-14,16,14]\nturns=20\nfill_factor=0.5\nmetal='copper'"
+        );
+        let folder = Folder::with(&[("d.toml", &device)]);
+        let [reduced, full] = ["", "reduction=none"].map(|settings| {
+            run(&format!(
+                ".model x FW file=\"{}\" {settings}\nI1 0 a PWL(0 0 1 400)\nFW1 a 0 x\n.tran 0.2 1
+                .meas tran linked MAX flux(fw1)\n.meas tran density MAX bpeak(fw1:slug)",
+                folder.path("d.toml").display()
+            ))
+        });
+        for (name, share) in [("linked", 0.002), ("density", 0.03)] {
+            assert_near(reduced.measurement(name).unwrap(), full.measurement(name).unwrap(), share);
+        }
+    }
+}
+
+#[test]
 fn energy_balances_through_saturation() {
     let results = run(&format!(
         ".model x FW file={SATURATING}\nV1 i 0 SIN(0 36 2k 0 0 90)\nR1 i a 1\nFW1 a 0 s 0 x\nR2 s 0 1G\n.tran 0.2u 5m 4.5m uic

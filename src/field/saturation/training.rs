@@ -49,6 +49,13 @@ fn air_energies(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
     densities.transpose() * &densities
 }
 
+/// The mixes that count as being in the core. A small piece has only faint ones, and keeps the strongest of those.
+fn core_directions(air_energies: &Mat<f64>) -> Result<Mat<f64>> {
+    let strongest = eigen(air_energies.as_ref())?.0.last().copied().unwrap_or(0.0);
+    // The bound lies below zero for a piece that no field reaches, so the result is never empty.
+    leading_directions(air_energies, FAINT * strongest.min(1.0) - f64::MIN_POSITIVE)
+}
+
 /// The linear fields, and the fewest mixes of snapshots that hold all of those. Errors count as if the core were air.
 fn enriched_basis(
     full: &FullModel,
@@ -115,11 +122,11 @@ fn reduce(
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
     let fields = enriched_basis(full, core, &linear.field, &snapshots, tolerances.density)?;
     let mut fields = Projected::new(full, fields)?.vectors;
-    let shapes = &fields * leading_directions(&air_energies(core, &fields), FAINT)?;
+    let shapes = &fields * core_directions(&air_energies(core, &fields))?;
     append_columns(&mut fields, screening(full, core, &shapes, band)?.as_ref());
     let mut projection = project_with_losses(full, core, fields, &snapshots)?;
     let energies = air_energies(core, &projection.vectors);
-    let directions = leading_directions(&energies, FAINT)?;
+    let directions = core_directions(&energies)?;
     append_columns(&mut projection.coupling, directions.as_ref());
     let (basis, modes) = (&projection.vectors * &directions, diagonalize(full, &projection, band)?);
 
