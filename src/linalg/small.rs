@@ -15,7 +15,6 @@ const LANES: usize = 8;
 #[repr(align(64))]
 struct Group([f64; LANES]);
 
-#[derive(Clone)]
 pub struct Small {
     columns: usize,
     /// The first rows of every column, then the next rows, and so on. The last group is filled up with zeros.

@@ -49,11 +49,14 @@ fn air_energies(core: &Core, fields: &Mat<f64>) -> Mat<f64> {
     densities.transpose() * &densities
 }
 
-/// The mixes that count as being in the core. A small piece has only faint ones, and keeps the strongest of those.
-fn core_directions(air_energies: &Mat<f64>) -> Result<Mat<f64>> {
-    let strongest = eigen(air_energies.as_ref())?.0.last().copied().unwrap_or(0.0);
-    // The bound lies below zero for a piece that no field reaches, so the result is never empty.
-    leading_directions(air_energies, FAINT * strongest.min(1.0) - f64::MIN_POSITIVE)
+/// The mixes of these fields that count as being in the core, after their energies in air.
+/// A small piece has only faint ones, and keeps the strongest of those, or at least one.
+fn core_directions(core: &Core, fields: &Mat<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
+    let (energies, mixes) = eigen(air_energies(core, fields).as_ref())?;
+    let first = energies
+        .split_last()
+        .map_or(0, |(strongest, others)| others.partition_point(|&energy| energy <= FAINT * strongest.min(1.0)));
+    Ok((energies[first..].to_vec(), mixes.subcols(first, energies.len() - first).to_owned()))
 }
 
 /// The linear fields, and the fewest mixes of snapshots that hold all of those. Errors count as if the core were air.
@@ -122,11 +125,10 @@ fn reduce(
     let snapshots: Vec<&Snapshot> = series.iter().flatten().collect();
     let fields = enriched_basis(full, core, &linear.field, &snapshots, tolerances.density)?;
     let mut fields = Projected::new(full, fields)?.vectors;
-    let shapes = &fields * core_directions(&air_energies(core, &fields))?;
+    let shapes = &fields * core_directions(core, &fields)?.1;
     append_columns(&mut fields, screening(full, core, &shapes, band)?.as_ref());
     let mut projection = project_with_losses(full, core, fields, &snapshots)?;
-    let energies = air_energies(core, &projection.vectors);
-    let directions = core_directions(&energies)?;
+    let (weights, directions) = core_directions(core, &projection.vectors)?;
     append_columns(&mut projection.coupling, directions.as_ref());
     let (basis, modes) = (&projection.vectors * &directions, diagonalize(full, &projection, band)?);
 
@@ -143,7 +145,6 @@ fn reduce(
         weight,
     };
     let sites = core.points().map(site).collect();
-    let weights = eigen(energies.as_ref())?.0.split_off(energies.ncols() - basis.ncols());
     let unscreened = Arc::new(modes.on_loops(&Mat::zeros(modes.network.times.len(), 0))?);
     let model = Arc::new(ReducedCore {
         network: unscreened,
