@@ -9,7 +9,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use crate::analysis::{Job, Sweep};
-use crate::field::{GmshMesh, read_device};
+use crate::field::{GmshMesh, LossTable, read_device, read_material_file};
 use crate::netlist::Reading;
 use crate::output::{Output, WaveformPlot, read_raw};
 use crate::report::{Result, SourceFile};
@@ -38,6 +38,13 @@ pub fn device(bytes: &[u8]) {
     }
 }
 
+/// Reads a table of core losses, and a material's file.
+pub fn material(bytes: &[u8]) {
+    let source = SourceFile::from_bytes("input", bytes);
+    render_error(LossTable::read(&source).and_then(|table| table.rows()));
+    render_error(read_material_file(&source));
+}
+
 /// Reads a Gmsh mesh.
 pub fn gmsh(bytes: &[u8]) {
     render_error(GmshMesh::parse(bytes, "input"));
@@ -47,7 +54,7 @@ pub fn gmsh(bytes: &[u8]) {
 pub fn raw(mut bytes: &[u8]) {
     let picture = env::temp_dir().join("fuzz.svg");
     let whole_range = [f64::NEG_INFINITY, f64::INFINITY];
-    let mut plot = Box::new(WaveformPlot::new(&picture, &[], whole_range));
+    let mut plot = Box::new(WaveformPlot::new(&picture, &[], None, whole_range));
     let read = read_raw(&mut bytes, "input", &mut *plot);
     render_error(read.and_then(|()| plot.finish()));
 }

@@ -10,7 +10,9 @@ src/field/spec/catalogue. docs/cores.md explains each repair below.
 import json
 import sys
 from dataclasses import dataclass
+from math import tau
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 Record = dict[str, Any]
@@ -73,9 +75,11 @@ LEFT_OUT = {"ER 49", "RM 6"}
 # An alias that two shapes claim goes to the first, unless it is taken from that one here.
 WRONG_ALIASES = {("RM 6/9", "RM 6S/ILP")}
 
-# A ferrite keeps the Steinmetz fit that holds at this frequency, in Hz.
+# A ferrite lists first the Steinmetz fit that holds at this frequency, in Hz.
 USUAL_FREQUENCY = 99e3
 HIGH_FREQUENCY_GRADES = {"N49": 500e3, "3F3": 200e3, "3F36": 500e3}
+# In Hz. The lag of small signals is the mean over these frequencies, which lie below resonance.
+LAG_BAND = (90e3, 310e3)
 # In °C. A powder's law of temperature is tabulated here.
 POWDER_TEMPERATURES = [-60, -20, 25, 60, 100, 150, 200]
 # The families for which MAS lists a law of DC bias of their own.
@@ -169,12 +173,16 @@ def against_temperature(points: list[tuple[float, float]]) -> str:
     return "[" + ", ".join(numbers(list(point)) for point in sorted(first.items())) + "]"
 
 
-def steinmetz_line(law: list[float], heat: list[float], band: list[float]) -> str:
+def steinmetz_entry(law: list[float], heat: list[float], band: list[float]) -> str:
     factor, alpha, beta = map(number, law)
     return (
-        f"loss = {{ factor = {factor}, alpha = {alpha}, beta = {beta}, "
+        f"{{ factor = {factor}, alpha = {alpha}, beta = {beta}, "
         f"temperature_terms = {numbers(heat)}, band = {numbers(band)} }}"
     )
+
+
+def steinmetz_line(entries: list[str]) -> str:
+    return "steinmetz = [\n" + "".join(f"    {entry},\n" for entry in entries) + "]"
 
 
 def loss_law(record: Record, method: str) -> Record | None:
@@ -190,12 +198,41 @@ def ferrite_lines(record: Record) -> list[str]:
     lines = [f"permeability = {against_temperature(magnetic)}"]
 
     law = loss_law(record, "steinmetz")
-    frequency = HIGH_FREQUENCY_GRADES.get(record["name"], USUAL_FREQUENCY)
+    usual = HIGH_FREQUENCY_GRADES.get(record["name"], USUAL_FREQUENCY)
+    entries: list[str] = []
     for fit in law["ranges"] if law else []:
         band = [fit["minimumFrequency"], fit["maximumFrequency"]]
-        if band[0] <= frequency < band[1]:
-            heat = [fit["ct0"], -fit["ct1"], fit["ct2"]]
-            lines.append(steinmetz_line([fit["k"], fit["alpha"], fit["beta"]], heat, band))
+        heat = [fit["ct0"], -fit["ct1"], fit["ct2"]]
+        place = 0 if band[0] <= usual < band[1] else len(entries)
+        entries.insert(place, steinmetz_entry([fit["k"], fit["alpha"], fit["beta"]], heat, band))
+    return lines + [steinmetz_line(entries)] if entries else lines
+
+
+def small_signal_lag(record: Record) -> float | None:
+    """tan δ / ω, from the complex permeability."""
+    parts = record["permeability"].get("complex", {})
+
+    def in_band(part: str) -> list[Record]:
+        points = parts.get(part, [])
+        return [point for point in points if LAG_BAND[0] <= point["frequency"] <= LAG_BAND[1]]
+
+    if not in_band("real") or not in_band("imaginary"):
+        return None
+    real = fmean(point["value"] for point in in_band("real"))
+    return fmean(at["value"] / (tau * at["frequency"]) for at in in_band("imaginary")) / real
+
+
+def loop_lines(record: Record) -> list[str]:
+    """What the data sheet says of the outer loop and of small signals."""
+    lines = []
+    for name, key, quantity in [
+        ("coercivity", "coerciveForce", "magneticField"),
+        ("remanence", "remanence", "magneticFluxDensity"),
+    ]:
+        if points := [(at["temperature"], at[quantity]) for at in record.get(key, [])]:
+            lines.append(f"{name} = {against_temperature(points)}")
+    if lag := small_signal_lag(record):
+        lines.append(f"lag = {number(lag)}")
     return lines
 
 
@@ -229,10 +266,13 @@ def powder_lines(record: Record) -> list[str]:
     laws = [bias_law(modifiers[key], own) for key, own in BIAS_FAMILIES.items() if key in modifiers]
     laws.append(bias_law(usual, []))
     lines = [f"permeability = {against_temperature(permeability)}", f"bias = [{', '.join(laws)}]"]
-    # The law of Micrometals is not of Steinmetz's form.
     if law := loss_law(record, "magnetics"):
         band = [0, record["recommendations"]["maximumFrequency"]]
-        lines.append(steinmetz_line([law["a"], law["c"], law["b"]], [1, 0, 0], band))
+        entry = steinmetz_entry([law["a"], law["c"], law["b"]], [1, 0, 0], band)
+        lines.append(steinmetz_line([entry]))
+    if law := loss_law(record, "micrometals"):
+        terms = f"hysteresis = {numbers([law[name] for name in 'abc'])}, eddy = {number(law['d'])}"
+        lines.append(f"iron_powder_loss = {{ {terms} }}")
     return lines
 
 
@@ -250,6 +290,7 @@ def materials_table(records: list[Record]) -> str:
             f"resistivity = {against_temperature(resistivity)}",
             f"saturation = {against_temperature(saturation)}",
         ]
+        lines += loop_lines(record)
         lines += ferrite_lines(record) if record["material"] == "ferrite" else powder_lines(record)
     return CREDIT + "\n".join(lines) + "\n"
 

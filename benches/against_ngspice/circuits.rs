@@ -13,7 +13,7 @@ pub struct Circuit {
     rounds: usize,
 }
 
-pub const ALL: [Circuit; 7] = [
+pub const ALL: [Circuit; 8] = [
     Circuit::lumped("rc_pulse"),
     Circuit::lumped("bridge_rectifier"),
     Circuit::lumped("sync_buck"),
@@ -27,6 +27,12 @@ pub const ALL: [Circuit; 7] = [
     // Our field model, against ngspice's plain inductor.
     Circuit {
         name: "buck",
+        folder: "netlists",
+        ..Circuit::lumped("buck_lumped")
+    },
+    // Likewise, on a named core with hysteresis.
+    Circuit {
+        name: "buck_n87",
         folder: "netlists",
         ..Circuit::lumped("buck_lumped")
     },

@@ -1,6 +1,6 @@
 //! Lists the core shapes and materials that are built in.
 
-use crate::field::{ANGLE_LETTER, CatalogueMaterial, CoreFamily, CoreShape, CoreSize, lookup_key};
+use crate::field::{ANGLE_LETTER, CoreFamily, CoreShape, CoreSize, MagneticMaterial, lookup_key};
 use crate::report::{Diagnostic, Result, suggest};
 
 /// Which shapes to list. Sizes are in SI units.
@@ -39,6 +39,8 @@ pub(crate) struct ListedMaterial {
     pub saturation: f64,
     pub resistivity: f64,
     pub curie_temperature: f64,
+    /// What its law was fitted to.
+    pub law_source: &'static str,
     pub loss: Option<ListedLoss>,
 }
 
@@ -85,16 +87,24 @@ impl ListedCore {
 }
 
 impl ListedMaterial {
-    fn of(material: &'static CatalogueMaterial, temperature: f64) -> Self {
-        let fit = material.steinmetz_at(temperature).zip(material.loss_band());
+    fn of(material: &'static MagneticMaterial, temperature: f64) -> Self {
+        let fit = material
+            .steinmetz_at(temperature)
+            .zip(material.steinmetz_band());
         Self {
             name: &material.name,
             maker: &material.maker,
             kind: kind_of(material),
             permeability: material.permeability_at(temperature),
             saturation: material.saturation_at(temperature),
-            resistivity: material.resistivity_at(temperature),
-            curie_temperature: material.curie_temperature,
+            resistivity: material
+                .resistivity_at(temperature)
+                .unwrap_or(f64::INFINITY),
+            curie_temperature: material.curie_temperature.unwrap_or(f64::INFINITY),
+            law_source: material
+                .law
+                .as_ref()
+                .map_or("", |law| law.source.description()),
             loss: fit.map(|(steinmetz, band)| ListedLoss {
                 factor: steinmetz.factor,
                 alpha: steinmetz.alpha,
@@ -134,7 +144,7 @@ pub(crate) fn list_materials(pattern: &str, temperature: f64) -> Result<Vec<List
     let part = lookup_key(pattern);
     let mut listed = Vec::new();
     let mut refusal = None;
-    for material in CatalogueMaterial::all() {
+    for material in MagneticMaterial::all() {
         let words = [&material.name, &material.maker, kind_of(material)];
         if !words.iter().any(|word| lookup_key(word).contains(&part)) {
             continue;
@@ -150,12 +160,12 @@ pub(crate) fn list_materials(pattern: &str, temperature: f64) -> Result<Vec<List
     Ok(listed)
 }
 
-fn no_such_material(pattern: &str) -> Diagnostic {
-    let names = CatalogueMaterial::all().iter().map(|listed| &listed.name);
+pub(super) fn no_such_material(pattern: &str) -> Diagnostic {
+    let names = MagneticMaterial::all().iter().map(|listed| &listed.name);
     Diagnostic::error(format!("no material matches `{pattern}`")).note(suggest(pattern, names))
 }
 
-fn kind_of(material: &CatalogueMaterial) -> &'static str {
+pub(super) fn kind_of(material: &MagneticMaterial) -> &'static str {
     if material.is_powder() {
         "powder"
     } else {

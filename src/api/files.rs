@@ -12,6 +12,8 @@ use crate::report::{Diagnostic, Result};
 pub(crate) struct PlotSelection {
     /// Such as `v(out)` or `v(a,b)`. If there are none, the plot chooses.
     pub signals: Vec<String>,
+    /// A signal to draw them against, which makes a loop of a periodic run.
+    pub versus: Option<String>,
     /// The two ends of the range of time, frequency or swept value, in either order.
     pub window: Option<[f64; 2]>,
 }
@@ -36,7 +38,12 @@ impl PlotSelection {
             Some([a, b]) => [a.min(b), a.max(b)],
             None => [f64::NEG_INFINITY, f64::INFINITY],
         };
-        Box::new(WaveformPlot::new(path, &self.signals, window))
+        Box::new(WaveformPlot::new(
+            path,
+            &self.signals,
+            self.versus.as_ref(),
+            window,
+        ))
     }
 }
 

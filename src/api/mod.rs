@@ -7,6 +7,7 @@
 //! |---|---|
 //! | A [`Netlist`] | A diagnosis of its structure; a run, into [`Results`] or into files |
 //! | A [`Device`] | Its data sheet, impedance and verification; field plots; a subcircuit |
+//! | A core material | Its sheet, losses and pictures; a new one, fitted to measurements |
 //! | Files of earlier runs | A plot of a raw file; a [`MergedSweep`] of kept points |
 //! | Nothing | A starter netlist and device; lists of the built-in cores and materials |
 //!
@@ -21,6 +22,7 @@ mod catalogue;
 mod check;
 mod device;
 mod files;
+mod material;
 mod netlist;
 mod results;
 mod run;
@@ -38,12 +40,17 @@ pub(crate) use device::{
     SheetDecade, VerificationReport,
 };
 pub(crate) use files::{MergedSweep, PlotSelection, TablePaths, plot_raw_file, write_text_file};
+pub(crate) use material::{
+    FitBasis, FitRequest, MaterialPlotRequest, MaterialSheet, fit_material, material_losses,
+    material_sheet, plot_material,
+};
 pub(crate) use netlist::ParameterValue;
 pub(crate) use run::{RunObserver, RunRequest, RunStatistics, Shard, set_thread_count};
 pub(crate) use starter::write_starter;
 
 // Plain things from below, which any front end needs to read its input and word its output.
 pub(crate) use crate::expr::{Dialect, engineering, number as parse_number};
+pub(crate) use crate::field::{FitErrors, LawSource};
 pub(crate) use crate::netlist::Reading;
 pub(crate) use crate::output::is_image_path;
 pub(crate) use crate::report::{Diagnostic, Result, Severity};

@@ -95,6 +95,9 @@ impl Netlist {
     ) -> Result<(), Diagnostic> {
         // A signal to be drawn must be recorded, even if the netlist does not save it.
         self.job.wanted_signals = request.selection.signals.clone();
+        self.job
+            .wanted_signals
+            .extend(request.selection.versus.clone());
         let outcome = run::into_files(&self.job, &self.assignments, request, observer);
         self.job.wanted_signals.clear();
         outcome

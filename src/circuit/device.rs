@@ -9,7 +9,7 @@ pub struct FieldDevice {
     pub element: usize,
     /// If not, its field has thousands of coordinates.
     pub is_reduced: bool,
-    /// The names of its windings, and then those of the regions that conduct.
+    /// The names of its windings, and then those of the regions that have a loss.
     pub conductors: Vec<String>,
     /// The unknowns that are the currents into its dotted ends.
     pub currents: Vec<usize>,
@@ -20,6 +20,9 @@ pub struct FieldDevice {
 pub trait FieldReadings {
     /// A winding's flux linkage at the last accepted point.
     fn flux(&self, winding: usize) -> f64;
+
+    /// The effective B and H of its core there, if that follows a law.
+    fn core_point(&self) -> Option<[f64; 2]>;
 
     /// The field there, in the coordinates that its gauges take.
     fn field(&self) -> Vec<f64>;
@@ -32,6 +35,9 @@ pub trait FieldReadings {
 
     /// Why the run so far may be inaccurate, as a sentence that lacks only the part's name.
     fn accuracy_warning(&self) -> Option<String>;
+
+    /// How the run has left the range of a core's material, likewise.
+    fn range_warning(&self) -> Option<String>;
 }
 
 /// Reads the flux density in a device's cores from its field.
@@ -40,6 +46,9 @@ pub trait CoreGauge: Send + Sync {
 
     /// Whether the cores' materials say how they lose power.
     fn has_loss(&self) -> bool;
+
+    /// Whether the circuit feels the loss of any, through its law.
+    fn has_hysteresis(&self) -> bool;
 
     /// The mean loss over one period, given as times, each with its field.
     fn loss(&self, history: &[(f64, Vec<f64>)]) -> f64;

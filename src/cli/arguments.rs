@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use clap::{ArgAction, Args, Parser, Subcommand, value_parser};
 use clap_complete::Shell;
 
+use super::material_arguments::MaterialCommand;
 use super::values::{
     definition, dialect, frequency, number, parameter, picture, plain_size, plane, shard,
 };
@@ -154,6 +155,10 @@ pub enum CliCommand {
     #[command(after_help = MATERIALS_EXAMPLE)]
     Materials(MaterialsArguments),
 
+    /// Work on a core material: its loss, its loops, or a fit to measurements
+    #[command(subcommand)]
+    Material(MaterialCommand),
+
     /// Print a script that makes a shell complete these commands
     #[command(after_help = COMPLETIONS_EXAMPLE)]
     Completions { shell: Shell },
@@ -176,7 +181,7 @@ pub struct RunArguments {
     pub signals: Vec<String>,
 
     #[command(flatten)]
-    pub window: WindowArgument,
+    pub axis: AxisArguments,
 
     /// Replace the value of a .param
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
@@ -297,7 +302,7 @@ pub struct PlotArguments {
     pub output: PathBuf,
 
     #[command(flatten)]
-    pub window: WindowArgument,
+    pub axis: AxisArguments,
 }
 
 #[derive(Subcommand)]
@@ -415,18 +420,23 @@ impl TableArguments {
 }
 
 #[derive(Args)]
-pub struct WindowArgument {
+pub struct AxisArguments {
     /// Draw only this range of time, frequency or swept value
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"], value_parser = number)]
     #[arg(allow_hyphen_values = true, action = ArgAction::Set)]
     window: Vec<f64>,
+
+    /// Draw against this signal, such as 'hcore(fw1)' for a B-H loop
+    #[arg(long, value_name = "SIGNAL")]
+    versus: Option<String>,
 }
 
-impl WindowArgument {
-    /// These signals, over this window.
+impl AxisArguments {
+    /// These signals, on this axis.
     pub fn select(&self, signals: &[String]) -> PlotSelection {
         PlotSelection {
             signals: signals.to_vec(),
+            versus: self.versus.clone(),
             window: self.window.first_chunk().copied(),
         }
     }

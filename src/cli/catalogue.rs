@@ -4,9 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::arguments::{CoresArguments, MaterialsArguments};
 use super::console::Console;
-use crate::api::{
-    CoreFilter, ListedCore, ListedMaterial, Result, engineering, list_cores, list_materials,
-};
+use crate::api::{CoreFilter, ListedCore, ListedMaterial, Result, list_cores, list_materials};
 
 /// In metres. Data sheets give cores in millimetres, and so do these commands.
 const MILLIMETRE: f64 = 1e-3;
@@ -29,7 +27,7 @@ const MATERIAL_HEADINGS: [&str; 8] = [
     "saturation",
     "resistivity",
     "Curie point",
-    "loss fitted for",
+    "law from",
 ];
 
 pub fn cores(arguments: &CoresArguments, console: &Console) -> Result<()> {
@@ -131,14 +129,11 @@ fn material_json(material: &ListedMaterial, temperature: f64) -> Value {
         "resistivity_ohm_m": material.resistivity,
         "curie_temperature_c": material.curie_temperature,
         "steinmetz": steinmetz,
+        "law_source": material.law_source,
     })
 }
 
 fn material_row(material: &ListedMaterial) -> Vec<String> {
-    let band = material.loss.as_ref().map(|loss| {
-        let [low, high] = loss.band.map(|hertz| engineering(hertz, "Hz"));
-        format!("{low} to {high}")
-    });
     vec![
         material.name.into(),
         material.kind.into(),
@@ -147,7 +142,7 @@ fn material_row(material: &ListedMaterial) -> Vec<String> {
         format!("{:.3} T", material.saturation),
         format!("{:.1} Ω·m", material.resistivity),
         format!("{} °C", material.curie_temperature),
-        band.unwrap_or_default(),
+        material.law_source.into(),
     ]
 }
 

@@ -7,7 +7,7 @@ use super::console::Console;
 use crate::api::{MergedSweep, Result, TablePaths, plot_raw_file, write_starter};
 
 pub fn plot(arguments: PlotArguments) -> Result<()> {
-    let selection = arguments.window.select(&arguments.signals);
+    let selection = arguments.axis.select(&arguments.signals);
     plot_raw_file(&arguments.result, &selection, &arguments.output)
 }
 

@@ -10,6 +10,8 @@ mod check;
 mod console;
 mod device;
 mod files;
+mod material;
+mod material_arguments;
 mod run;
 mod sheet;
 mod values;
@@ -55,6 +57,7 @@ fn execute(command: CliCommand, console: &Console) -> Result<()> {
         CliCommand::New { name, shape } => files::new(&name, shape.as_deref(), console),
         CliCommand::Cores(arguments) => catalogue::cores(&arguments, console),
         CliCommand::Materials(arguments) => catalogue::materials(&arguments, console),
+        CliCommand::Material(command) => material::execute(command, console),
         CliCommand::Completions { shell } => print_completions(shell, console),
     }
 }

@@ -27,7 +27,7 @@ pub fn run(arguments: &RunArguments, console: &Console) -> Result<()> {
     let request = RunRequest {
         results: arguments.output.clone(),
         plot: arguments.plot.clone(),
-        selection: arguments.window.select(&arguments.signals),
+        selection: arguments.axis.select(&arguments.signals),
         tables: arguments.table.paths(),
         shard: arguments.shard,
         keep: points_folder(arguments),

@@ -13,10 +13,21 @@ const SEPARATORS: [&str; 6] = ["\",\"", ";", "\t", ", ", " ", ","];
 const MARKS: [char; 2] = ['.', ','];
 
 /// A number with one of the [`MARKS`] in it.
-struct MarkedCell<'a> {
+pub(super) struct MarkedCell<'a> {
     text: &'a str,
-    separator: &'a str,
+    is_between_semicolons: bool,
     line: Span,
+}
+
+impl<'a> MarkedCell<'a> {
+    /// `None` if the text has no mark.
+    pub(super) fn new(text: &'a str, is_between_semicolons: bool, line: &Span) -> Option<Self> {
+        text.contains(MARKS).then(|| Self {
+            text,
+            is_between_semicolons,
+            line: line.clone(),
+        })
+    }
 }
 
 /// Reads columns that are set apart by semicolons, tabs, commas or spaces. Lines of text above the
@@ -36,13 +47,8 @@ pub fn two_columns(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
 
         if let [Some(first), Some(second)] = numbers[..] {
             rows.push([first, second]);
-            for text in cells.into_iter().filter(|cell| cell.contains(MARKS)) {
-                marked.push(MarkedCell {
-                    text,
-                    separator,
-                    line: span.clone(),
-                });
-            }
+            let as_marked = |text| MarkedCell::new(text, separator == ";", &span);
+            marked.extend(cells.into_iter().filter_map(as_marked));
             continue;
         }
         let is_comment = line.starts_with(['#', '*', ';']);
@@ -85,8 +91,8 @@ fn reads_as_heading(line: &str, numbers: &[Option<f64>]) -> bool {
 
 /// `2,000` may be two or two thousand, and so may `2.000` among decimal commas or semicolons.
 /// Another cell must show that the mark is a decimal one.
-fn refuse_thousands(cells: &[MarkedCell]) -> Result<()> {
-    let suggests_commas = |cell: &MarkedCell| cell.text.contains(',') || cell.separator == ";";
+pub(super) fn refuse_thousands(cells: &[MarkedCell]) -> Result<()> {
+    let suggests_commas = |cell: &MarkedCell| cell.text.contains(',') || cell.is_between_semicolons;
     if !cells.iter().any(suggests_commas) {
         return Ok(());
     }

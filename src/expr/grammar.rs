@@ -39,7 +39,7 @@ const SIGNALS: &[&str] = &[
     "v", "vm", "vp", "vr", "vi", "vdb", // voltages
     "i", "im", "ip", "ir", "ii", "idb", // currents
     "ic", "ib", "ie", "id", "ig", "is", // currents into a transistor's terminals
-    "loss", "flux", "bpeak", // field devices
+    "loss", "flux", "bpeak", "bcore", "hcore", // field devices
     "p",     // power
 ];
 

@@ -31,6 +31,7 @@ mod operation;
 mod program;
 mod schedule;
 mod syntax_error;
+mod table;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -48,6 +49,7 @@ pub use notation::{engineering, si_prefix};
 pub use number::{literal, number, starts_with_decimal_comma};
 pub use operation::Fault;
 pub use program::Program;
+pub use table::{TableLine, TextTable, cell_value, plain_number};
 pub use template::formula;
 pub use transfer::DelayedRational;
 pub use tree::{Expr, Operator};

@@ -34,9 +34,11 @@ pub use geometry::{Point, Rect};
 pub use mesh::GmshMesh;
 pub use model::{FieldModel, read_device, verify};
 pub use physics::Class;
+pub use physics::material::{MaterialSample, fit, on_samples, relative_errors};
 pub use port::{Port, PortState};
-pub use post::{CoreProbe, FieldSample, View};
-pub use spec::Override;
-pub use spec::catalogue::{ANGLE_LETTER, CatalogueMaterial, CoreFamily, CoreShape, lookup_key};
+pub use post::{CoreReader, FieldSample, View};
+pub use spec::catalogue::{ANGLE_LETTER, CoreFamily, CoreShape, lookup_key};
+pub use spec::magnetic::{FitErrors, FittedLaw, LawSource, LossCondition, MagneticMaterial};
+pub use spec::{LossTable, Override, is_material_file, material_file_text, read_material_file};
 
 use constants::skin_depth;

@@ -83,3 +83,10 @@ pub fn add_scaled(sum: &mut [f64], factor: f64, added: &[f64]) {
         *sum += factor * added;
     }
 }
+
+/// Does some work with the widest vector instructions that the processor has. That reaches only what
+/// is inlined into it, so the closure and its callees must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}

@@ -28,6 +28,7 @@ mod vtu;
 
 pub use csv::CsvWriter;
 pub use file::{PendingFile, check_distinct, check_not_input, commit_all, has_extension};
+pub(crate) use plot::ChartRow;
 pub use plot::{Chart, WaveformPlot, is_image_path, plot_device};
 pub use raw::RawWriter;
 pub use raw_reader::read_raw;

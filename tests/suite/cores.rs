@@ -1,4 +1,4 @@
-//! Saturation, core loss and capacitance.
+//! Materials, saturation, hysteresis, core loss and capacitance.
 //!
 //! A limit that holds a figure of the docs is named after it, and lies just above it.
 
@@ -6,4 +6,6 @@ mod bh_tables;
 mod capacitance;
 mod core_loss;
 mod fixtures;
+mod hysteresis;
+mod materials;
 mod saturation;

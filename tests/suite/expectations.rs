@@ -14,7 +14,8 @@ use std::path::{Path, PathBuf};
 use crate::support::{Folder, Outcome, PROGRAM, absolute};
 
 /// These take many seconds, so they run only with the ignored tests.
-const SLOW_NETLISTS: [&str; 4] = [
+const SLOW_NETLISTS: [&str; 5] = [
+    "buck_n87.cir",
     "buck_sweep.cir",
     "efficiency.cir",
     "etd_buck.cir",
@@ -120,7 +121,7 @@ fn check_netlist(netlist: &Path) -> Result<(), String> {
 
 fn is_netlist(path: &Path) -> bool {
     let is_helper = |extension: &str| path.extension().is_some_and(|found| found == extension);
-    path.is_file() && !is_helper("lib") && !is_helper("sh")
+    path.is_file() && !is_helper("lib") && !is_helper("sh") && !is_helper("toml")
 }
 
 fn netlists_in(folder: &str) -> Vec<PathBuf> {
@@ -152,6 +153,11 @@ fn each_dialect_has_its_own_meaning() {
 #[test]
 fn no_known_fault_comes_back() {
     check_folder("tests/faults");
+}
+
+#[test]
+fn ferrite_rings_have_their_measured_loops_and_losses() {
+    check_folder("tests/cores");
 }
 
 #[test]

@@ -124,16 +124,25 @@ impl TaskRun<'_> {
     }
 }
 
-/// A reduced model may have been driven beyond what it was made for.
+/// A reduced model or a material may have been driven beyond what it was made for.
 fn warn_of_inaccurate_devices(circuit: &Circuit, warnings: &Warnings) {
     for device in &circuit.devices {
-        let readings = circuit.elements[device.element].field_readings();
-        let Some(problem) = readings.and_then(|readings| readings.accuracy_warning()) else {
+        let Some(readings) = circuit.elements[device.element].field_readings() else {
             continue;
         };
         let label = circuit.parts[device.part].label();
-        let warning = Diagnostic::warning(format!("{label} {problem}"));
-        let warning = circuit.point_at(warning, &[device.part]);
-        warnings.push(warning.note("check the result with reduction=none"));
+        let warn = |problem: String, remedy: &str| {
+            let warning = Diagnostic::warning(format!("{label} {problem}"));
+            warnings.push(circuit.point_at(warning, &[device.part]).note(remedy));
+        };
+        if let Some(problem) = readings.accuracy_warning() {
+            warn(problem, "check the result with reduction=none");
+        }
+        if let Some(problem) = readings.range_warning() {
+            warn(
+                problem,
+                "its core loss is less sure there; `foilspice material info` gives the range",
+            );
+        }
     }
 }

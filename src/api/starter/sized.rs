@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use super::texts::StarterTexts;
 use crate::api::catalogue::ListedCore;
-use crate::field::{CatalogueMaterial, CoreFamily, CoreShape, MU_0};
+use crate::field::{CoreFamily, CoreShape, MU_0, MagneticMaterial};
 use crate::report::Result;
 
 const TURNS: f64 = 20.0;
@@ -42,8 +42,8 @@ pub fn sized_starter(shape: &str, device_name: &str) -> Result<StarterTexts> {
     let needed_gap = MU_0 * TURNS * current / FLUX_DENSITY;
     let gap = (!is_ring).then(|| rounded(needed_gap.max(SHORTEST_GAP)));
 
-    let permeability = CatalogueMaterial::find(material).map_or(1.0, |listed| {
-        listed.permeability_at(CatalogueMaterial::ROOM_TEMPERATURE)
+    let permeability = MagneticMaterial::find(material).map_or(1.0, |listed| {
+        listed.permeability_at(MagneticMaterial::ROOM_TEMPERATURE)
     });
     let air_length = gap.unwrap_or(0.0) + core.effective_length / permeability;
     let inductance = MU_0 * TURNS * TURNS * core.effective_area / air_length;

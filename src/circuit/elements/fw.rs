@@ -16,7 +16,7 @@ use crate::circuit::{
     BranchKind, CoreGauge, Element, ElementState, Equations, FieldDevice, FieldReadings, Instant,
     Pair, Stamp, UnknownKind,
 };
-use crate::field::{CoreProbe, FieldModel, Override, Port, PortState, read_device};
+use crate::field::{CoreReader, FieldModel, Override, Port, PortState, read_device};
 use crate::linalg::Formula;
 use crate::netlist::ModelCard;
 use crate::report::{Diagnostic, Result, list, locate};
@@ -356,12 +356,20 @@ impl FieldReadings for Windings {
         self.port.flux(winding)
     }
 
+    fn core_point(&self) -> Option<[f64; 2]> {
+        self.port.core_point()
+    }
+
     fn field(&self) -> Vec<f64> {
         self.port.field()
     }
 
     fn core_gauge(&self, region: Option<&str>) -> Result<Arc<dyn CoreGauge>> {
-        Ok(Arc::new(CoreProbe::new(&self.model, &*self.port, region)?))
+        Ok(Arc::new(CoreReader::of_port(
+            &self.model,
+            &*self.port,
+            region,
+        )?))
     }
 
     fn band_warning(&self, frequency: f64, reason: &str) -> Option<Diagnostic> {
@@ -371,18 +379,27 @@ impl FieldReadings for Windings {
     fn accuracy_warning(&self) -> Option<String> {
         self.port.accuracy_warning()
     }
+
+    fn range_warning(&self) -> Option<String> {
+        self.port.range_warning()
+    }
 }
 
-impl CoreGauge for CoreProbe {
+impl CoreGauge for CoreReader {
     fn peak(&self, field: &[f64]) -> f64 {
-        CoreProbe::peak(self, field)
+        self.probe(field.len()).peak(field)
     }
 
     fn has_loss(&self) -> bool {
-        CoreProbe::has_loss(self)
+        self.probe(0).has_loss()
+    }
+
+    fn has_hysteresis(&self) -> bool {
+        self.probe(0).has_hysteresis
     }
 
     fn loss(&self, history: &[(f64, Vec<f64>)]) -> f64 {
-        CoreProbe::loss(self, history)
+        let sizes = history.iter().map(|(_, field)| field.len());
+        self.probe(sizes.max().unwrap_or(0)).loss(history)
     }
 }

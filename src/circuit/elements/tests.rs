@@ -274,7 +274,8 @@ fn saturating_field_devices() {
             size: amperes,
             step: 1e-3,
             shift: 1e-4 * amperes,
-            tolerance: 1e-3,
+            // The reduced model keeps its stiffness until that has changed by 1 %.
+            tolerance: if reduction == "none" { 1e-3 } else { 0.01 },
         };
         check_at(&lines, &trial)[0]
     };

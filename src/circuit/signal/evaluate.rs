@@ -21,6 +21,10 @@ pub enum Signal {
     Loss { element: usize, part: Option<usize> },
     /// The flux that a winding of a field device links.
     Flux { element: usize, winding: usize },
+    /// The effective flux density in the core of a field device.
+    CoreDensity { element: usize },
+    /// The effective field strength there.
+    CoreField { element: usize },
     /// The highest flux density in the cores of a field device.
     PeakDensity(Cores),
 }
@@ -43,6 +47,8 @@ impl Signal {
                 let readings = circuit.elements[*element].field_readings();
                 readings.map_or(0.0, |readings| readings.flux(*winding))
             }
+            Self::CoreDensity { element } => core_point(circuit, *element)[0],
+            Self::CoreField { element } => core_point(circuit, *element)[1],
             Self::PeakDensity(cores) => cores.probe.peak(&cores.field(circuit)),
         }
     }
@@ -66,6 +72,13 @@ impl Signal {
             _ => f64::NAN.into(),
         }
     }
+}
+
+fn core_point(circuit: &Circuit, element: usize) -> [f64; 2] {
+    let readings = circuit.elements[element].field_readings();
+    readings
+        .and_then(|readings| readings.core_point())
+        .unwrap_or_default()
 }
 
 /// The flux density in the cores of one field device.

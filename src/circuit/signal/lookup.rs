@@ -63,6 +63,20 @@ impl Circuit {
         })
     }
 
+    /// The element of a device whose core follows a law.
+    pub(super) fn find_core_with_law(&self, name: &str) -> Result<usize> {
+        let element = self.find_device(name)?.element;
+        let readings = self.elements[element].field_readings();
+        if readings
+            .and_then(|readings| readings.core_point())
+            .is_none()
+        {
+            let error = Diagnostic::error(format!("`{name}` is linear, and has no B-H loop"));
+            return Err(error.note("give its core a `material` or a `bh` table, in a 2D model"));
+        }
+        Ok(element)
+    }
+
     /// The unknown that is a winding's current.
     pub(in crate::circuit) fn find_winding(&self, name: &str) -> Result<usize> {
         Ok(self.select_winding(name)?.current)
@@ -125,6 +139,6 @@ fn find_conductor(device: &FieldDevice, device_name: &str, wanted: &str) -> Resu
     {
         return Ok(number - 1);
     }
-    let message = format!("`{device_name}` has no winding or conducting region `{wanted}`");
+    let message = format!("`{device_name}` has no winding or lossy region `{wanted}`");
     Err(Diagnostic::error(message).note(suggest(wanted, names)))
 }

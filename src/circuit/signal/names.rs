@@ -20,6 +20,18 @@ impl Circuit {
             ("loss", [name]) => (self.loss_signal(name)?, Unit::Watt),
             ("flux", [name]) => (self.flux_signal(name)?, Unit::Weber),
             ("bpeak", [name]) => (Signal::PeakDensity(self.find_cores(name)?), Unit::Tesla),
+            ("bcore", [name]) => (
+                Signal::CoreDensity {
+                    element: self.find_core_with_law(name)?,
+                },
+                Unit::Tesla,
+            ),
+            ("hcore", [name]) => (
+                Signal::CoreField {
+                    element: self.find_core_with_law(name)?,
+                },
+                Unit::AmperePerMetre,
+            ),
             _ => return Err(no_such_signal(kind, arguments)),
         })
     }
@@ -158,6 +170,6 @@ fn no_such_signal(kind: &str, arguments: &[String]) -> Diagnostic {
     let arguments = arguments.join(",");
     Diagnostic::error(format!("there is no signal `{kind}({arguments})`")).note(
         "signals are v(node), v(node,node), i(part), p(part), \
-         and of a device loss(), flux() and bpeak()",
+         and of a device loss(), flux(), bpeak(), bcore() and hcore()",
     )
 }

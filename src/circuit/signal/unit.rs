@@ -11,11 +11,12 @@ pub enum Unit {
     Celsius,
     Weber,
     Tesla,
+    AmperePerMetre,
     None,
 }
 
 impl Unit {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Second,
         Self::Hertz,
         Self::Volt,
@@ -25,6 +26,7 @@ impl Unit {
         Self::Celsius,
         Self::Weber,
         Self::Tesla,
+        Self::AmperePerMetre,
         Self::None,
     ];
 
@@ -39,6 +41,7 @@ impl Unit {
             Self::Celsius => "°C",
             Self::Weber => "Wb",
             Self::Tesla => "T",
+            Self::AmperePerMetre => "A/m",
             Self::None => "",
         }
     }
@@ -55,6 +58,7 @@ impl Unit {
             Self::Celsius => "temperature",
             Self::Weber => "flux",
             Self::Tesla => "flux-density",
+            Self::AmperePerMetre => "field-strength",
             Self::None => "notype",
         }
     }

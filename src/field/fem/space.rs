@@ -89,6 +89,11 @@ pub trait Space: Sync + Sized {
         shape.area()
     }
 
+    /// How thick the limbs of a zone are, if the space can tell.
+    fn limb_thickness(&self, _zone: usize) -> f64 {
+        0.0
+    }
+
     /// Whether the winding function is exactly a sum of the zone's functions.
     fn holds_winding_function(&self, _zone: usize) -> bool {
         false

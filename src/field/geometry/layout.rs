@@ -12,7 +12,7 @@ pub struct Layout {
     pub zones: Vec<Zone>,
     pub blocks: Vec<Block>,
     pub divided: Vec<Divided>,
-    /// The names of the windings, then those of the regions that conduct.
+    /// The names of the windings, then those of the regions that have a loss.
     pub parts: Vec<String>,
 }
 
@@ -111,7 +111,7 @@ impl Layout {
     fn add_region(&mut self, region: &Region) {
         let material = &region.material;
         let mut part = None;
-        if material.has_eddy_currents() {
+        if material.has_loss() {
             part = Some(self.find_or_add_part(&region.name));
         }
         self.zones.push(Zone {

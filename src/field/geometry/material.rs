@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::Steinmetz;
+use super::viscosity::Viscosity;
 use crate::field::constants::MU_0;
-use crate::field::spec::catalogue::{CatalogueMaterial, CoreFamily};
-use crate::field::spec::{BhTable, CoreMaterial, KeyLocator, MaterialSpec};
+use crate::field::spec::catalogue::CoreFamily;
+use crate::field::spec::magnetic::{Hysteresis, MagneticMaterial};
+use crate::field::spec::{BhTable, CoreMaterial, DeviceSpec, KeyLocator, MaterialSpec};
 use crate::report::{Diagnostic, Result, suggest};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +18,11 @@ pub struct Material {
     pub relative_permeability: f64,
     /// In bulk, so zero for sheets.
     pub conductivity: f64,
+    /// With hysteresis, it runs through the middle of the loops.
     pub curve: Option<Arc<BhTable>>,
+    pub hysteresis: Option<Arc<Hysteresis>>,
+    /// The loss of small signals, in a material with hysteresis.
+    pub viscosity: Option<Viscosity>,
     pub lamination: Option<Lamination>,
     pub stacking_factor: f64,
     pub steinmetz: Option<Steinmetz>,
@@ -36,6 +42,8 @@ impl Material {
             relative_permeability: 1.0,
             conductivity: 0.0,
             curve: None,
+            hysteresis: None,
+            viscosity: None,
             lamination: None,
             stacking_factor: 1.0,
             steinmetz: None,
@@ -72,42 +80,89 @@ impl Material {
         Ok(material)
     }
 
+    /// A ferrite or a powder at a temperature, in a core of this family.
+    fn magnetic(
+        material: &MagneticMaterial,
+        temperature: f64,
+        family: Option<CoreFamily>,
+    ) -> Result<Self> {
+        let hysteresis = material.hysteresis(temperature)?;
+        let points = material.middle_curve(&hysteresis, family.map(CoreFamily::name));
+        let curve = BhTable::new(&points, 1.0)?;
+        let reluctivity = curve.initial_reluctivity() + hysteresis.stiffness();
+        Ok(Self {
+            name: material.name.to_lowercase(),
+            relative_permeability: 1.0 / (MU_0 * reluctivity),
+            curve: Some(Arc::new(curve)),
+            viscosity: Some(Viscosity::new(&hysteresis)),
+            hysteresis: Some(Arc::new(hysteresis)),
+            steinmetz: material.steinmetz_at(temperature),
+            ..Self::air()
+        })
+    }
+
     pub fn is_magnetic(&self) -> bool {
         self.relative_permeability != 1.0 || self.curve.is_some()
     }
 
-    pub fn has_eddy_currents(&self) -> bool {
-        self.conductivity > 0.0 || self.lamination.is_some()
+    /// Whether a circuit feels a loss in it.
+    pub fn has_loss(&self) -> bool {
+        self.conductivity > 0.0 || self.lamination.is_some() || self.viscosity.is_some()
     }
 }
 
 /// The materials that a device's core and regions can name.
-pub struct KnownMaterials(Vec<Material>);
+pub struct KnownMaterials<'a> {
+    /// Air, and those that the device describes.
+    own: Vec<Material>,
+    fitted: &'a [(String, MagneticMaterial)],
+}
 
-impl KnownMaterials {
-    /// Air, and those of `specs`. A name may come twice only if it means the same.
-    pub fn new(specs: &[MaterialSpec]) -> Result<Self> {
-        let mut materials = vec![Material::air()];
-        for spec in specs {
+impl<'a> KnownMaterials<'a> {
+    /// A name may come twice only if it means the same.
+    pub fn new(device: &'a DeviceSpec) -> Result<Self> {
+        let mut own = vec![Material::air()];
+        for spec in &device.materials {
             let material = Material::new(spec)?;
             let clashes = |known: &Material| known.name == material.name && *known != material;
-            if materials.iter().any(clashes) {
+            if own.iter().any(clashes) {
                 let message = format!("there is a material `{}` already", material.name);
                 let error = spec.locator().span().error(message);
                 return Err(error.note("give this one another name"));
             }
-            materials.push(material);
+            own.push(material);
         }
-        Ok(Self(materials))
+        Ok(Self {
+            own,
+            fitted: &device.fitted_materials,
+        })
     }
 
-    /// One of the device's own, or else of the catalogue at room temperature. `keys` are those of
-    /// the part whose `material` is `name`.
-    pub fn find(&self, name: &str, keys: &KeyLocator) -> Result<Material> {
-        match self.own(name) {
-            Some(material) => Ok(material),
-            None => self.of_catalogue(name, CatalogueMaterial::ROOM_TEMPERATURE, None, keys),
+    /// One of the device's own, or else one of a file or of the catalogue. `keys` are those of the
+    /// part whose `material` is `name`.
+    pub fn find(
+        &self,
+        name: &str,
+        temperature: Option<f64>,
+        family: Option<CoreFamily>,
+        keys: &KeyLocator,
+    ) -> Result<Material> {
+        let name = name.trim();
+        if let Some(own) = self.own.iter().find(|own| own.name == name.to_lowercase()) {
+            refuse_temperature(temperature, keys)?;
+            return Ok(own.clone());
         }
+        let of_file = self.fitted.iter().find(|(file, _)| file == name);
+        let Some(material) = of_file
+            .map(|(_, material)| material)
+            .or(MagneticMaterial::find(name))
+        else {
+            return Err(self.unknown(name).at(&keys.span_of("material")));
+        };
+        keys.check_finite("temperature", temperature.as_slice())?;
+        let temperature = temperature.unwrap_or(MagneticMaterial::ROOM_TEMPERATURE);
+        Material::magnetic(material, temperature, family)
+            .map_err(|error| error.at(&keys.span_of("temperature")))
     }
 
     /// That of a core with these `keys`.
@@ -118,59 +173,36 @@ impl KnownMaterials {
         family: Option<CoreFamily>,
         keys: &KeyLocator,
     ) -> Result<Material> {
-        let material = match *choice {
+        match *choice {
+            CoreMaterial::Named(ref name) => self.find(name, temperature, family, keys),
             CoreMaterial::Ideal {
                 relative_permeability,
-            } => Material {
-                name: "core".into(),
-                relative_permeability,
-                ..Material::air()
-            },
-            CoreMaterial::Named(ref name) => {
-                let Some(material) = self.own(name) else {
-                    let temperature = temperature.unwrap_or(CatalogueMaterial::ROOM_TEMPERATURE);
-                    return self.of_catalogue(name, temperature, family, keys);
-                };
-                material
+            } => {
+                refuse_temperature(temperature, keys)?;
+                Ok(Material {
+                    name: "core".into(),
+                    relative_permeability,
+                    ..Material::air()
+                })
             }
-        };
-        if temperature.is_some() {
-            let wanted = "left out, since only a material of the catalogue follows it";
-            return Err(keys.invalid("temperature", wanted));
         }
-        Ok(material)
-    }
-
-    fn own(&self, name: &str) -> Option<Material> {
-        let Self(materials) = self;
-        let name = name.trim().to_lowercase();
-        materials.iter().find(|own| own.name == name).cloned()
-    }
-
-    fn of_catalogue(
-        &self,
-        name: &str,
-        temperature: f64,
-        family: Option<CoreFamily>,
-        keys: &KeyLocator,
-    ) -> Result<Material> {
-        let Some(listed) = CatalogueMaterial::find(name) else {
-            return Err(self.unknown(name).at(&keys.span_of("material")));
-        };
-        let spec = listed
-            .spec(temperature, family)
-            .map_err(|error| error.at(&keys.span_of("temperature")))?;
-        Material::new(&spec)
     }
 
     fn unknown(&self, name: &str) -> Diagnostic {
-        let Self(materials) = self;
-        let name = name.trim().to_lowercase();
-        let own = materials.iter().map(|material| &material.name);
-        let listed = CatalogueMaterial::all().iter().map(|listed| &listed.name);
+        let name = name.to_lowercase();
+        let own = self.own.iter().map(|material| &material.name);
+        let listed = MagneticMaterial::all().iter().map(|listed| &listed.name);
         Diagnostic::error(format!("unknown material `{name}`"))
             .note(suggest(&name, own.chain(listed)))
             .note(format!("or define it under [materials.{name}]"))
             .note("`foilspice materials` lists those that are built in")
     }
+}
+
+fn refuse_temperature(temperature: Option<f64>, keys: &KeyLocator) -> Result<()> {
+    if temperature.is_none() {
+        return Ok(());
+    }
+    let wanted = "left out, since only a material of the catalogue or a fitted one follows it";
+    Err(keys.invalid("temperature", wanted))
 }

@@ -30,6 +30,7 @@ mod shape;
 mod stack;
 mod turn_length;
 mod two_sections;
+mod viscosity;
 mod winding;
 
 pub use super::spec::{Former, Point, Rect, Steinmetz, Symmetry};

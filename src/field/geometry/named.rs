@@ -32,7 +32,7 @@ pub fn place_named(
         parameters: spec.parameters.clone(),
         imported: None,
         part: Some(part.clone()),
-        attachments: spec.bh_files.clone(),
+        attachments: spec.material_files.clone(),
     };
     match (&part.core.solid, spec.settings.field) {
         (CoreSolid::Halves(halves), FieldChoice::ThreeD) if halves.is_symmetric => {
@@ -63,6 +63,7 @@ fn linear_core(core: &NamedCore, bounds: Rect) -> Region {
         name: "core".into(),
         material: Material {
             curve: None,
+            hysteresis: None,
             steinmetz: None,
             ..core.material.clone()
         },

@@ -24,7 +24,7 @@ struct PartBounds {
 /// The device that `spec` describes, or what is wrong with it. No file is read.
 pub fn place(spec: &DeviceSpec) -> Result<PlacedDevice> {
     spec.check()?;
-    let materials = KnownMaterials::new(&spec.materials)?;
+    let materials = KnownMaterials::new(spec)?;
     if let Some(core) = &spec.named_core {
         return place_named(spec, core, &materials);
     }
@@ -92,7 +92,7 @@ fn place_region(
 ) -> Result<(Region, Span)> {
     let spec = &device.regions[index];
     let keys = &spec.locator(index);
-    let material = materials.find(&spec.material, keys)?;
+    let material = materials.find(&spec.material, spec.temperature, None, keys)?;
     let Footprint { shape, group, span } =
         Footprint::new(&spec.area, AreaRole::Own, imported, keys)?;
 
@@ -119,8 +119,7 @@ fn place_windings(
     for (index, spec) in device.windings.iter().enumerate() {
         // Windings and the regions that conduct each have a loss signal under their name.
         let name = spec.signal_name(index);
-        let has_signal =
-            |region: &Region| region.name == name && region.material.has_eddy_currents();
+        let has_signal = |region: &Region| region.name == name && region.material.has_loss();
         if windings.iter().any(|winding| winding.name == name) || regions.iter().any(has_signal) {
             let span = spec.locator(index).span_of("name");
             let error = span.error(format!("the name `{name}` is taken"));
@@ -170,7 +169,7 @@ fn around_all(parts: &[PartBounds], symmetry: Symmetry) -> Rect {
 }
 
 fn attachments(spec: &DeviceSpec) -> Vec<(PathBuf, u64)> {
-    let mut files = spec.bh_files.clone();
+    let mut files = spec.material_files.clone();
     if let Some(mesh) = &spec.mesh {
         files.push((mesh.file.path.clone(), mesh.file.fingerprint));
     }

@@ -109,6 +109,27 @@ impl Mesh {
         edges
     }
 
+    /// How thick the limbs of a zone are: twice its area over its perimeter.
+    pub fn thickness(&self, zone: usize) -> f64 {
+        let mut perimeter = 0.0;
+        for ([a, b], cells) in self.edges() {
+            let inside = cells.iter().filter(|&&cell| self.cells[cell].zone == zone);
+            let is_mirror = cells.len() == 1 && !self.is_on_wall(a, b);
+            if inside.count() == 1 && !is_mirror {
+                let [start, end] = [self.points[a], self.points[b]];
+                perimeter += (end[0] - start[0]).hypot(end[1] - start[1]);
+            }
+        }
+        let zones = self
+            .cells
+            .iter()
+            .map(|cell| cell.zone)
+            .fold(zone, usize::max)
+            + 1;
+        let copies = if self.is_mirrored { 2.0 } else { 1.0 };
+        2.0 * self.areas(zones)[zone] / (copies * perimeter).max(f64::MIN_POSITIVE)
+    }
+
     /// The edges between zones of different kinds.
     pub fn borders<T: PartialEq>(&self, kind: impl Fn(usize) -> T) -> Vec<[usize; 2]> {
         let mut borders = Vec::new();

@@ -10,10 +10,10 @@ use crate::field::geometry::{Layout, PlacedDevice};
 use crate::field::memory;
 use crate::field::physics::Class;
 use crate::field::physics::network::Band;
-use crate::field::reduction::{Reduced, TrainedCore};
+use crate::field::reduction::{Reduced, SlicedCore, TrainedCore};
 use crate::field::spec::DeviceSpec;
 use crate::field::system::Assembled;
-use crate::field::system::saturating::Core;
+use crate::field::system::saturating::{Core, MainFlux};
 use crate::report::{Diagnostic, Result};
 
 /// The reduction holds about this many factorizations at once.
@@ -33,7 +33,13 @@ pub struct FieldModel {
     /// A model from the cache is assembled only if its fields are wanted.
     pub(super) assembled: OnceLock<Result<Assembled>>,
     /// The reduced model of a core that saturates, once a port has needed it.
-    pub(super) saturating: OnceLock<Result<TrainedCore>>,
+    pub(super) saturating: OnceLock<Result<ReducedSaturation>>,
+}
+
+#[derive(Clone)]
+pub(super) enum ReducedSaturation {
+    Sliced(Arc<SlicedCore>),
+    Cubature(TrainedCore, Arc<MainFlux>),
 }
 
 impl FieldModel {
@@ -68,7 +74,7 @@ impl FieldModel {
         self.summary.class()
     }
 
-    /// The names of the windings, then those of the regions that conduct.
+    /// The names of the windings, then those of the regions that have a loss.
     pub fn parts(&self) -> &[String] {
         &self.layout.parts
     }

@@ -56,6 +56,7 @@ impl FieldModel {
         }
         warnings.extend(self.reduction_warning());
         warnings.extend(self.saturation_warning());
+        warnings.extend(self.prior_current_warning());
         if let Some(imported) = &self.device.imported {
             for zone in &self.layout.zones {
                 warnings.extend(self.coarse_mesh_warning(imported, zone));
@@ -152,7 +153,19 @@ impl FieldModel {
         (self.device.is_3d() && core.material.curve.is_some()).then(|| {
             let message = "the 3D model is linear: this core does not saturate in it";
             let warning = core.span.warning(message);
-            warning.note("it holds for small flux densities; field=\"fast\" saturates")
+            warning.note(
+                "it has only the core loss of small signals; field=\"fast\" has the whole law",
+            )
+        })
+    }
+
+    fn prior_current_warning(&self) -> Option<Diagnostic> {
+        let mut materials = self.device.regions.iter().map(|region| &region.material);
+        let remembers = materials.any(|material| material.hysteresis.is_some());
+        (self.device.settings.prior_current != 0.0 && !remembers).then(|| {
+            let message = "`prior_current` has no effect, since this model has no hysteresis";
+            let warning = self.device.span.warning(message);
+            warning.note("use a material of the catalogue or a fitted one, in a 2D model")
         })
     }
 

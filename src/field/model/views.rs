@@ -3,7 +3,7 @@
 use super::field_model::FieldModel;
 use crate::field::port::Port;
 use crate::field::post::{
-    CoreProbe, CutView, CuttingPlane, Excitation, PlaneView, PrismView, View,
+    CoreProbe, CoreReader, CutView, CuttingPlane, Excitation, PlaneView, PrismView, View,
 };
 use crate::field::system::Discretization;
 use crate::report::{Diagnostic, Result};
@@ -48,19 +48,16 @@ impl FieldModel {
     }
 }
 
-impl CoreProbe {
+impl CoreReader {
     /// For the magnetic regions with this name, or for all. It reads the field as `port` gives it.
-    pub fn new(model: &FieldModel, port: &dyn Port, region: Option<&str>) -> Result<Self> {
+    pub fn of_port(model: &FieldModel, port: &dyn Port, region: Option<&str>) -> Result<Self> {
         let discretization = model.already_built().map(|built| &built.discretization);
         let Some(Discretization::Plane(elements)) = discretization else {
             return Err(Diagnostic::error(
                 "core loss and peak flux density need a 2D model",
             ));
         };
-        let probe = Self::in_regions(&model.device, elements, model.summary.unknowns, region)?;
-        Ok(match port.field_basis() {
-            Some(basis) => probe.in_basis(basis),
-            None => probe,
-        })
+        let probe = CoreProbe::in_regions(&model.device, elements, model.summary.unknowns, region)?;
+        Ok(Self::new(probe, port.field_basis()))
     }
 }

@@ -2,15 +2,17 @@
 
 use super::eddy::{self, EddyTerm};
 use crate::field::MU_0;
-use crate::field::geometry::{Block, ConductorKind, Lamination, Layout, PlacedDevice};
+use crate::field::geometry::{Block, ConductorKind, Lamination, Layout, PlacedDevice, Symmetry};
 use crate::field::spec::Settings;
 use crate::report::Result;
 
-/// What eddy currents inside a zone's foils, strands or sheets add to its reluctivity, if anything.
+/// What eddy currents inside a zone's foils, strands, sheets or limbs add to its reluctivity, if
+/// anything. `limb_thickness` gives that of the zone.
 pub fn fine_reluctivity(
     device: &PlacedDevice,
     layout: &Layout,
     zone: usize,
+    limb_thickness: impl FnOnce() -> f64,
 ) -> Result<Option<Vec<EddyTerm>>> {
     let max_frequency = device.settings.max_frequency;
     // The regions' zones follow that of the air around everything.
@@ -22,6 +24,14 @@ pub fn fine_reluctivity(
         let stacking_factor = region.material.stacking_factor;
         return sheet_reluctivity(sheets, stacking_factor, zone.reluctivity, max_frequency)
             .map(Some);
+    }
+    if let Some(viscosity) = region.and_then(|region| region.material.viscosity) {
+        let depth = match device.symmetry {
+            Symmetry::Planar { depth } => depth,
+            _ => f64::INFINITY,
+        };
+        let gain = viscosity.total(|| [limb_thickness(), depth]);
+        return Ok(Some(vec![EddyTerm { gain, time: 0.0 }]));
     }
     let Some(block) = zone.block else {
         return Ok(None);

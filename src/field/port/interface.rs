@@ -1,11 +1,23 @@
 //! The calls by which a circuit steps a device.
 
+use std::sync::Arc;
+
 use faer::Mat;
 use num_complex::Complex64;
 
 use super::state::PortState;
+use crate::field::reduction::SlicedCore;
 use crate::linalg::Formula;
 use crate::report::Result;
+
+/// The fields that the coordinates of [`Port::field`] stand for.
+pub enum FieldBasis<'a> {
+    /// The coordinates are the unknowns themselves.
+    Unknowns,
+    Fixed(&'a Mat<f64>),
+    /// There are more coordinates the deeper the core saturates.
+    Growing(Arc<SlicedCore>),
+}
 
 /// A device in time. Currents and voltages have an entry for each winding.
 pub trait Port: Send {
@@ -37,11 +49,16 @@ pub trait Port: Send {
     /// A winding's flux linkage at the last accepted point.
     fn flux(&self, winding: usize) -> f64;
 
-    /// The field there: as coordinates in [`Self::field_basis`], or else every unknown.
+    /// The effective B and H of its core there, if that follows a law.
+    fn core_point(&self) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// The field there, as coordinates in [`Self::field_basis`].
     fn field(&self) -> Vec<f64>;
 
-    fn field_basis(&self) -> Option<&Mat<f64>> {
-        None
+    fn field_basis(&self) -> FieldBasis<'_> {
+        FieldBasis::Unknowns
     }
 
     /// The impedance for small signals around that point, if it depends on the point.
@@ -51,6 +68,11 @@ pub trait Port: Send {
 
     /// Why the run so far may be inaccurate, as a sentence that lacks only the part's name.
     fn accuracy_warning(&self) -> Option<String> {
+        None
+    }
+
+    /// How the run has left the range of a core's material, likewise.
+    fn range_warning(&self) -> Option<String> {
         None
     }
 

@@ -1,14 +1,16 @@
-//! Runs a law with a memory and with heat through the full and the reduced core, and their port.
+//! Runs a law with a memory and with heat through the full core and the cubature, and their port.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use super::core_model::{CubatureCore, FullCore};
 use super::interface::Port;
 use super::saturating::SaturatingPort;
 use super::tests::{converge, trace};
 use crate::field::physics::material::{LawResponse, MaterialLaw, ReluctivityTensor};
 use crate::field::reduction::tests::load;
 use crate::field::reduction::train;
+use crate::field::system::saturating::MainFlux;
 use crate::linalg::Formula;
 
 /// A slab between two current sheets, in ideal iron, has the uniform field H = N i / height. Its
@@ -92,7 +94,7 @@ impl MaterialLaw for PlayLaw {
         LawResponse {
             field,
             tangent,
-            heat,
+            power: heat / step,
         }
     }
 
@@ -120,10 +122,22 @@ fn ports(viscosity: f64) -> [Box<dyn Port>; 2] {
             .with_law(Arc::new(PlayLaw { viscosity })),
     );
     let linear = model.reduced.as_ref().unwrap();
-    let trained = train(full, &core, linear, &model.band().unwrap()).unwrap();
+    let trained = train(&model.unreduced_core(&core).unwrap(), linear).unwrap();
+    let main = Arc::new(MainFlux::new(
+        full,
+        &core,
+        &linear.field.subcols(0, 1).to_owned(),
+    ));
+    let [of_full, of_reduced] = [(); 2].map(|()| model.core_facts(&core, &main));
+    let reduced = CubatureCore::new(trained.model, &main);
+    let unreduced = FullCore {
+        full: full.clone(),
+        core,
+        main,
+    };
     [
-        Box::new(SaturatingPort::unreduced(full.clone(), core, model.parts())),
-        Box::new(SaturatingPort::reduced(trained.model, model.parts())),
+        Box::new(SaturatingPort::new(unreduced, of_full)),
+        Box::new(SaturatingPort::new(reduced, of_reduced)),
     ]
 }
 

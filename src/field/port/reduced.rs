@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use faer::Mat;
-
 use super::companion::Companion;
-use super::interface::Port;
+use super::interface::{FieldBasis, Port};
 use super::state::PortState;
 use crate::field::reduction::{NetworkHistory, Reduced};
 use crate::linalg::Formula;
@@ -73,7 +71,7 @@ impl Port for ReducedPort {
         self.network.field_coordinates()
     }
 
-    fn field_basis(&self) -> Option<&Mat<f64>> {
-        Some(&self.network.model().field)
+    fn field_basis(&self) -> FieldBasis<'_> {
+        FieldBasis::Fixed(&self.network.model().field)
     }
 }

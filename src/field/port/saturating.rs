@@ -7,53 +7,62 @@ use std::sync::Arc;
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::interface::Port;
+use super::core_model::CoreModel;
+use super::interface::{FieldBasis, Port};
+use super::range_watch::RangeWatch;
 use super::state::PortState;
-use crate::field::reduction::{Audit, ReducedCore, ReducedEquations};
-use crate::field::system::FullModel;
-use crate::field::system::saturating::{
-    Core, FullEquations, SaturatingEquations, SaturatingSolver,
-};
+use crate::field::spec::magnetic::Hysteresis;
+use crate::field::system::saturating::{MainFlux, SaturatingEquations, SaturatingSolver};
 use crate::linalg::Formula;
 use crate::report::Result;
 
-#[derive(Clone)]
-pub struct SaturatingPort<E> {
-    solver: SaturatingSolver<E>,
+/// What a port knows of its core, whichever model it steps.
+pub struct CoreFacts {
+    pub main: Arc<MainFlux>,
     /// For each region of the core, the part that its heat counts toward, if it has one.
-    region_parts: Vec<Option<usize>>,
-    /// Only a reduced model needs one.
-    audit: Option<Audit>,
+    pub region_parts: Vec<Option<usize>>,
+    /// Of each material that has one.
+    pub hystereses: Vec<Arc<Hysteresis>>,
 }
 
-impl SaturatingPort<FullEquations> {
-    /// `parts` are the names of the parts by which the loss is asked for.
-    pub fn unreduced(full: Arc<FullModel>, core: Arc<Core>, parts: &[String]) -> Self {
+#[derive(Clone)]
+pub struct SaturatingPort<M: CoreModel> {
+    solver: SaturatingSolver<M::Equations>,
+    model: M,
+    facts: Arc<CoreFacts>,
+    /// The core's effective B and H at the last accepted point.
+    core_point: [f64; 2],
+    watch: RangeWatch,
+}
+
+impl<M: CoreModel> SaturatingPort<M> {
+    /// At rest, with the core demagnetized.
+    pub fn new(model: M, facts: CoreFacts) -> Self {
         Self {
-            region_parts: region_parts(&core, parts),
-            solver: SaturatingSolver::new(FullEquations::new(full, core)),
-            audit: None,
+            solver: model.solver(),
+            model,
+            watch: RangeWatch::new(&facts.hystereses),
+            facts: Arc::new(facts),
+            core_point: [0.0; 2],
         }
+    }
+
+    #[inline]
+    fn find_core_point(&mut self) {
+        let main = &self.facts.main;
+        let [density, force] = self.model.main_flux(&self.solver);
+        let step = self.solver.last_step();
+        let rate = if step > 0.0 {
+            (density - self.core_point[0]) / step
+        } else {
+            0.0
+        };
+        let field = (main.stiffness * density + force) / main.volume + main.viscosity * rate;
+        self.core_point = [density, field];
     }
 }
 
-impl SaturatingPort<ReducedEquations> {
-    /// `parts` are the names of the parts by which the loss is asked for.
-    pub fn reduced(model: Arc<ReducedCore>, parts: &[String]) -> Self {
-        Self {
-            region_parts: region_parts(&model.unreduced.core, parts),
-            solver: SaturatingSolver::new(ReducedEquations::new(model.clone())),
-            audit: Some(Audit::new(model)),
-        }
-    }
-}
-
-fn region_parts(core: &Core, parts: &[String]) -> Vec<Option<usize>> {
-    let part_named = |name: &String| parts.iter().position(|part| part == name);
-    core.region_names().iter().map(part_named).collect()
-}
-
-impl<E: SaturatingEquations> Port for SaturatingPort<E> {
+impl<M: CoreModel> Port for SaturatingPort<M> {
     fn begin(&mut self, formula: &Formula) -> Result<()> {
         self.solver.begin(formula)
     }
@@ -64,6 +73,7 @@ impl<E: SaturatingEquations> Port for SaturatingPort<E> {
         voltages: &mut [f64],
         slopes: &mut [f64],
     ) -> Result<()> {
+        self.model.prepare(&mut self.solver, currents)?;
         self.solver.update_tangent(currents)?;
         let rows = slopes.chunks_exact_mut(currents.len());
         for (winding, (voltage, row)) in voltages.iter_mut().zip(rows).enumerate() {
@@ -76,14 +86,16 @@ impl<E: SaturatingEquations> Port for SaturatingPort<E> {
     }
 
     fn holds(&mut self, currents: &[f64]) -> bool {
-        self.solver.has_converged(currents)
+        self.solver.has_converged(currents) && self.model.covers(&self.solver, currents)
     }
 
     fn accept(&mut self, formula: &Formula, currents: &[f64]) {
         self.solver.accept(formula, currents);
-        if let Some(audit) = &mut self.audit {
-            audit.note(formula, self.solver.field(), currents);
-        }
+        self.model.note(&self.solver, formula, currents);
+        self.find_core_point();
+        let loss = self.solver.core_losses().iter().sum();
+        self.watch
+            .note(self.solver.last_step(), self.core_point, loss);
     }
 
     fn save(&self) -> PortState {
@@ -96,7 +108,12 @@ impl<E: SaturatingEquations> Port for SaturatingPort<E> {
 
     fn eddy_loss(&self, part: Option<usize>) -> f64 {
         let mut loss = self.solver.equations().eddy_loss(part);
-        for (&own_part, core_loss) in self.region_parts.iter().zip(self.solver.core_losses()) {
+        for (&own_part, core_loss) in self
+            .facts
+            .region_parts
+            .iter()
+            .zip(self.solver.core_losses())
+        {
             if part.is_none() || part == own_part {
                 loss += core_loss;
             }
@@ -108,12 +125,16 @@ impl<E: SaturatingEquations> Port for SaturatingPort<E> {
         self.solver.flux(winding)
     }
 
-    fn field(&self) -> Vec<f64> {
-        self.solver.field().to_vec()
+    fn core_point(&self) -> Option<[f64; 2]> {
+        Some(self.core_point)
     }
 
-    fn field_basis(&self) -> Option<&Mat<f64>> {
-        self.solver.equations().basis()
+    fn field(&self) -> Vec<f64> {
+        self.model.field(&self.solver)
+    }
+
+    fn field_basis(&self) -> FieldBasis<'_> {
+        self.model.field_basis()
     }
 
     fn biased_impedance(&self, omega: f64) -> Option<Result<Mat<Complex64>>> {
@@ -121,6 +142,10 @@ impl<E: SaturatingEquations> Port for SaturatingPort<E> {
     }
 
     fn accuracy_warning(&self) -> Option<String> {
-        self.audit.as_ref()?.accuracy_warning()
+        self.model.accuracy_warning(&self.solver)
+    }
+
+    fn range_warning(&self) -> Option<String> {
+        self.watch.warning()
     }
 }

@@ -11,7 +11,7 @@ pub fn converge(port: &mut dyn Port, formula: &Formula, current: f64) -> Vec<f64
     let mut voltage = [0.0];
     let mut slope = [0.0];
     port.begin(formula).unwrap();
-    for _ in 0..100 {
+    for _ in 0..200 {
         port.respond(&[current], &mut voltage, &mut slope).unwrap();
         responses.extend([voltage[0], slope[0]]);
         if port.holds(&[current]) {

@@ -20,8 +20,11 @@ pub struct CoreProbe {
     points: Vec<ProbePoint>,
     /// Takes the field's coordinates to B. It has two columns for each point, one for each axis.
     flux_map: Sparse,
+    /// Whether any of its materials has.
+    pub has_hysteresis: bool,
 }
 
+#[derive(Clone)]
 struct ProbePoint {
     /// Of the magnetic material itself, without the space between sheets.
     volume: f64,
@@ -40,12 +43,14 @@ impl CoreProbe {
         let space = PlaneSpace::new(elements, POINTS_EACH_WAY);
         let mut points = Vec::new();
         let mut columns = Vec::new();
+        let mut has_hysteresis = false;
         // The regions' zones follow that of the air around everything.
         for (zone, region) in (1..).zip(&device.regions) {
             let material = &region.material;
             if !is_core(material) || name.is_some_and(|name| name != region.name) {
                 continue;
             }
+            has_hysteresis |= material.hysteresis.is_some();
             for cell in space.curls(zone) {
                 for point in &cell.points {
                     points.push(ProbePoint {
@@ -62,18 +67,20 @@ impl CoreProbe {
         Ok(Self {
             points,
             flux_map: from_columns(unknown_count, columns),
+            has_hysteresis,
         })
     }
 
     /// The same probe for coordinates in a basis, whose fields are the columns.
-    pub fn in_basis(self, basis: &Mat<f64>) -> Self {
+    pub fn in_basis(&self, basis: &Mat<f64>) -> Self {
         let densities = transposed_product(&self.flux_map, basis);
         let columns = densities
             .row_iter()
             .map(|row| row.iter().copied().enumerate());
         Self {
-            points: self.points,
+            points: self.points.clone(),
             flux_map: from_columns(basis.ncols(), columns),
+            has_hysteresis: self.has_hysteresis,
         }
     }
 
@@ -82,10 +89,16 @@ impl CoreProbe {
         self.points.iter().any(|point| point.steinmetz.is_some())
     }
 
+    /// How many coordinates it can take.
+    pub fn size(&self) -> usize {
+        self.flux_map.rows()
+    }
+
+    /// Coordinates that are left out at the end are zero.
     fn flux_density(&self, point: usize, coordinates: &[f64]) -> [f64; 2] {
         [0, 1].map(|axis| {
             column(&self.flux_map, 2 * point + axis)
-                .map(|(row, value)| value * coordinates[row])
+                .map_while(|(row, value)| Some(value * coordinates.get(row)?))
                 .sum()
         })
     }

@@ -6,6 +6,7 @@ use faer::Mat;
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 
+use super::core_loss_map::CoreLossMap;
 use super::phasor::VectorPhasor;
 use super::view::FieldSample;
 use crate::field::fem::{BasisValue, QuadraturePoint, Space, Vector};
@@ -26,6 +27,8 @@ pub struct Excitation<'a> {
     drives: Vec<BlockDrive>,
     /// For each zone, the loss inside its foils, strands or sheets per square of the flux density.
     fine_losses: Vec<f64>,
+    /// For the air around everything, and then for each region.
+    core_losses: Vec<Option<CoreLossMap>>,
 }
 
 /// The coefficients of a field, as one column each for their real and imaginary parts.
@@ -142,10 +145,19 @@ impl<'a> Excitation<'a> {
 
         let mut fine_losses = Vec::new();
         for zone in 0..layout.zones.len() {
-            let terms = fine_reluctivity(device, layout, zone)?;
+            let thickness = || assembled.discretization.limb_thickness(zone);
+            let terms = fine_reluctivity(device, layout, zone, thickness)?;
             fine_losses.push(terms.map_or(0.0, |terms| field.omega * response(&terms, s).im));
         }
+        let mut core_losses = vec![None];
+        core_losses.extend(
+            device
+                .regions
+                .iter()
+                .map(|region| CoreLossMap::new(&region.material, frequency)),
+        );
         Ok(Self {
+            core_losses,
             layout,
             field,
             drives,
@@ -217,11 +229,14 @@ impl<'a> Excitation<'a> {
         let along_foils = FoilTensor::projection(space, self.layout, local.zone, local.position);
         let driving_square = local.flux_density.times(&along_foils).square();
         let ohmic_loss = self.resistivity(local.zone) * current * current;
+        let density = local.flux_density.square().sqrt();
+        let core_map = self.core_losses.get(local.zone).and_then(Option::as_ref);
+        let core_loss = core_map.map_or(0.0, |map| map.loss(density));
         FieldSample {
-            density: local.flux_density.square().sqrt(),
+            density,
             vector: local.flux_density.real.to_array(),
             current,
-            loss: ohmic_loss + self.fine_losses[local.zone] * driving_square,
+            loss: ohmic_loss + self.fine_losses[local.zone] * driving_square + core_loss,
             ..FieldSample::default()
         }
     }

@@ -8,7 +8,9 @@
 //! In a run, `core_probe` follows the flux density all over the cores. `igse` gives the loss of
 //! each of those waveforms, by the improved generalized Steinmetz equation.
 
+mod core_loss_map;
 mod core_probe;
+mod core_reader;
 mod cut_view;
 mod excitation;
 mod igse;
@@ -19,6 +21,7 @@ mod prism_view;
 mod view;
 
 pub use core_probe::CoreProbe;
+pub use core_reader::CoreReader;
 pub use cut_view::{CutView, CuttingPlane};
 pub use excitation::Excitation;
 pub use plane_view::PlaneView;

@@ -5,7 +5,7 @@ use super::palette::Palette;
 use super::phasor::VectorPhasor;
 use super::view::{FieldSample, Grid, View, pixels_in};
 use crate::field::fem::{LagrangeElements, PlaneSpace};
-use crate::field::geometry::{Layout, PlacedDevice, Point, Rect, Symmetry, TurnLengths};
+use crate::field::geometry::{Layout, PlacedDevice, Point, Rect, Symmetry, TurnLengths, Zone};
 use crate::field::mesh::Mesh;
 
 /// The air shown around a device without walls, as a share of its size. More shows more of the
@@ -13,6 +13,8 @@ use crate::field::mesh::Mesh;
 const OPEN_AIR_MARGIN: f64 = 0.4;
 /// The room around the conductors in a close-up, as a share of their shorter side.
 const CLOSE_UP_MARGIN: f64 = 0.05;
+/// The innermost of three Gauss points lies at this share of a cell's width.
+const AXIS_MARGIN: f64 = 0.1127;
 
 pub struct PlaneView<'a> {
     device: &'a PlacedDevice,
@@ -81,6 +83,22 @@ impl<'a> PlaneView<'a> {
         lines
     }
 
+    /// Where to read B for a point that is nearer to the axis than any quadrature point. B is the
+    /// flux function's slope over r. The slope should vanish on the axis, but only those points hold
+    /// it there, and what is left of it would show as a streak.
+    fn place_off_axis(&self, cell: usize, [radius, height]: Point) -> Option<Point> {
+        let mesh = self.mesh();
+        let radii = mesh.cells[cell]
+            .corners()
+            .iter()
+            .map(|&corner| mesh.points[corner][0]);
+        let nearest = AXIS_MARGIN * radii.fold(0.0, f64::max);
+        if self.device.symmetry != Symmetry::Axisymmetric || radius >= nearest {
+            return None;
+        }
+        self.space.elements.locate(cell, [nearest, height])
+    }
+
     /// At a place of a cell's reference shape.
     fn sample(&self, cell: usize, place: Point) -> FieldSample {
         let material = self.palette.of_zone[self.mesh().cells[cell].zone];
@@ -92,8 +110,13 @@ impl<'a> PlaneView<'a> {
         };
         let elements = self.space.elements;
         let field = &excitation.field;
-        let (point, real) = elements.evaluate(cell, place, field.real.col_as_slice(0));
-        let (_, imaginary) = elements.evaluate(cell, place, field.imaginary.col_as_slice(0));
+        let (point, mut real) = elements.evaluate(cell, place, field.real.col_as_slice(0));
+        let (_, mut imaginary) = elements.evaluate(cell, place, field.imaginary.col_as_slice(0));
+        if let Some(beside) = self.place_off_axis(cell, [point.position.x, point.position.y]) {
+            for (value, part) in [(&mut real, &field.real), (&mut imaginary, &field.imaginary)] {
+                value.curl = elements.evaluate(cell, beside, part.col_as_slice(0)).1.curl;
+            }
+        }
         let local = LocalField {
             zone: point.zone,
             position: point.position,
@@ -128,6 +151,18 @@ impl<'a> PlaneView<'a> {
         }
     }
 
+    fn close_up(&self, is_shown: fn(&Zone) -> bool) -> Rect {
+        let shown = self.layout.zones.iter().filter(|zone| is_shown(zone));
+        let corners = shown.flat_map(|zone| [zone.shape.bounds.min, zone.shape.bounds.max]);
+        let tight = Rect::around(corners);
+        let loose = tight.grown(CLOSE_UP_MARGIN * tight.shortest_side());
+        let whole = self.bounds();
+        Rect {
+            min: [0, 1].map(|axis| loose.min[axis].max(whole.min[axis])),
+            max: [0, 1].map(|axis| loose.max[axis].min(whole.max[axis])),
+        }
+    }
+
     fn cell_mean(&self, cell: usize) -> FieldSample {
         let rule = self.space.elements.rule_for_mean(cell);
         FieldSample::mean(rule.map(|(place, weight)| (self.sample(cell, place), weight)))
@@ -147,15 +182,11 @@ impl View for PlaneView<'_> {
     }
 
     fn conductor_bounds(&self) -> Rect {
-        let conductors = self.layout.zones.iter().filter(|zone| zone.part.is_some());
-        let corners = conductors.flat_map(|zone| [zone.shape.bounds.min, zone.shape.bounds.max]);
-        let tight = Rect::around(corners);
-        let loose = tight.grown(CLOSE_UP_MARGIN * tight.shortest_side());
-        let whole = self.bounds();
-        Rect {
-            min: [0, 1].map(|axis| loose.min[axis].max(whole.min[axis])),
-            max: [0, 1].map(|axis| loose.max[axis].min(whole.max[axis])),
-        }
+        self.close_up(|zone| zone.block.is_some() || zone.conductivity > 0.0)
+    }
+
+    fn loss_bounds(&self) -> Rect {
+        self.close_up(|zone| zone.part.is_some())
     }
 
     fn axis_names(&self) -> [&'static str; 2] {

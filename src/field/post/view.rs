@@ -51,8 +51,13 @@ pub trait View {
     /// What a picture of the whole device shows.
     fn bounds(&self) -> Rect;
 
-    /// What a close-up of all that has a loss shows.
+    /// What a close-up of all that conducts shows.
     fn conductor_bounds(&self) -> Rect;
+
+    /// Likewise for all that has a loss.
+    fn loss_bounds(&self) -> Rect {
+        self.conductor_bounds()
+    }
 
     fn axis_names(&self) -> [&'static str; 2];
 

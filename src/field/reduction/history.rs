@@ -91,7 +91,7 @@ impl NetworkHistory {
     }
 
     /// Ends the step with these currents.
-    #[inline]
+    #[inline(always)]
     pub fn accept(&mut self, formula: &Formula, currents: &[f64]) {
         let network = &self.model.network;
         self.drives.fill(0.0);

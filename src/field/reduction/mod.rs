@@ -8,9 +8,11 @@
 //!    leaves an inductance that no loop screens, so the result is inductance-like.
 //!
 //! Each stage is a congruence, which keeps the model passive. The result is a [`Reduced`] model,
-//! which [`NetworkHistory`] carries through time. For a core that follows a material law, [`train`]
-//! builds a larger model on top of the linear one.
+//! which [`NetworkHistory`] carries through time. A core that follows a material law closes
+//! further ports of such a network, as `saturating` explains. Most have one main flux, and are cut
+//! into `slices` across it. The others take the slower `cubature`.
 
+mod cubature;
 mod history;
 mod krylov;
 mod linear;
@@ -18,10 +20,13 @@ mod modes;
 mod projection;
 mod reduced;
 mod saturating;
+mod slices;
 #[cfg(test)]
 pub mod tests;
 
+pub use cubature::{Audit, PointSampler, ReducedCore, TrainedCore, train};
 pub use history::NetworkHistory;
 pub use linear::{ACCEPTABLE_ERROR, reduce};
 pub use reduced::Reduced;
-pub use saturating::{Audit, ReducedCore, ReducedEquations, TrainedCore, magnetization, train};
+pub use saturating::{ReducedEquations, UnreducedCore, magnetization};
+pub use slices::{SliceAudit, SliceSampler, SlicedCore, SlicedModel};

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::area::{AreaRole, AreaSpec, check_rect};
+use super::magnetic::MagneticMaterial;
 use super::material::MaterialSpec;
 use super::mesh::MeshSpec;
 use super::name::{check_name, signal_name};
@@ -44,8 +45,10 @@ pub struct DeviceSpec {
     pub settings: Settings,
     /// The values that the file's expressions were evaluated with. Changing them has no effect.
     pub parameters: BTreeMap<String, f64>,
-    /// The files that B-H points were read from, each with a fingerprint.
-    pub bh_files: Vec<(PathBuf, u64)>,
+    /// The materials that it names by their files, each with the name as written.
+    pub fitted_materials: Vec<(String, MagneticMaterial)>,
+    /// The files that B-H points and materials were read from, each with a fingerprint.
+    pub material_files: Vec<(PathBuf, u64)>,
     pub origin: SpecOrigin,
 }
 
@@ -54,8 +57,10 @@ pub struct DeviceSpec {
 pub struct RegionSpec {
     /// By default its material's.
     pub name: Option<String>,
-    /// The name of one of the device's materials.
+    /// One of the device's materials, or else of the catalogue.
     pub material: String,
+    /// In °C, for a material that follows it.
+    pub temperature: Option<f64>,
     pub area: AreaSpec,
     pub origin: SpecOrigin,
 }

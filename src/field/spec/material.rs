@@ -3,6 +3,7 @@
 use super::conductivity::Conductivity;
 use super::origin::{KeyLocator, SpecOrigin};
 use super::rule::{NumberRule, POSITIVE};
+use super::steinmetz::Steinmetz;
 use crate::report::Result;
 
 const STACKING_FACTOR: NumberRule = NumberRule::Real {
@@ -31,14 +32,6 @@ pub struct MaterialSpec {
     pub stacking_factor: Option<f64>,
     pub steinmetz: Option<Steinmetz>,
     pub origin: SpecOrigin,
-}
-
-/// Under a sine the loss is `factor · f^alpha · B^beta`, in W/m³ from hertz and peak tesla.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Steinmetz {
-    pub factor: f64,
-    pub alpha: f64,
-    pub beta: f64,
 }
 
 /// What a `[core]` is made of.

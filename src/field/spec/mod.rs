@@ -20,6 +20,7 @@ mod conductivity;
 mod device;
 mod file;
 mod gmsh_mesh;
+pub mod magnetic;
 mod material;
 mod mesh;
 mod name;
@@ -29,6 +30,7 @@ mod pot_core;
 mod rect;
 mod rule;
 mod settings;
+mod steinmetz;
 mod symmetry;
 mod winding;
 mod wire;
@@ -37,14 +39,17 @@ pub use area::{AreaRole, AreaSpec};
 pub use bh_table::BhTable;
 pub use conductivity::{Conductivity, Metal};
 pub use device::{DeviceSpec, RegionSpec};
-pub use file::{Override, read_spec};
+pub use file::{
+    LossTable, Override, is_material_file, material_file_text, read_material_file, read_spec,
+};
 pub use gmsh_mesh::{GmshElement, GmshMesh, PhysicalTag};
-pub use material::{CoreMaterial, MaterialSpec, Steinmetz};
+pub use material::{CoreMaterial, MaterialSpec};
 pub use mesh::{MeshFile, MeshSpec, WallsSpec};
 pub use origin::{KeyLocator, SpecOrigin};
 pub use pot_core::PotCoreSpec;
 pub use rect::{Point, Rect};
 pub use settings::{Conductance, FieldChoice, Settings};
+pub use steinmetz::Steinmetz;
 pub use symmetry::Symmetry;
 pub use winding::{
     ConductorSpec, Former, LayeringSpec, SectionConnection, SectionPlace, SectionSpec, TrackSpec,

@@ -94,7 +94,7 @@ impl KeyLocator<'_> {
         missing_key(key, example).at(&self.span())
     }
 
-    pub(super) fn check_finite(&self, key: &str, numbers: &[f64]) -> Result<()> {
+    pub fn check_finite(&self, key: &str, numbers: &[f64]) -> Result<()> {
         if numbers.iter().copied().all(is_usable) {
             return Ok(());
         }

@@ -58,6 +58,8 @@ pub struct Settings {
     pub mesh_refinement: f64,
     /// The fewest cells across a block of homogenized foils.
     pub winding_cells: usize,
+    /// In amperes. It flowed in the first winding before the run, and left the core its remanence.
+    pub prior_current: f64,
 }
 
 impl Default for Settings {
@@ -75,6 +77,7 @@ impl Default for Settings {
             mesh_size: None,
             mesh_refinement: 1.0,
             winding_cells: 1,
+            prior_current: 0.0,
         }
     }
 }
@@ -89,6 +92,7 @@ impl Settings {
         keys.check_number("order", self.order as f64, ORDER)?;
         keys.check_length("mesh_size", self.mesh_size, POSITIVE)?;
         keys.check_number("mesh_refinement", self.mesh_refinement, MESH_REFINEMENT)?;
+        keys.check_finite("prior_current", &[self.prior_current])?;
         keys.check_number("winding_cells", self.winding_cells as f64, WINDING_CELLS)
     }
 }

@@ -92,6 +92,15 @@ impl Assembled {
 }
 
 impl Discretization {
+    /// As [`Space::limb_thickness`].
+    pub fn limb_thickness(&self, zone: usize) -> f64 {
+        match self {
+            Self::Plane(elements) => elements.mesh.thickness(zone),
+            Self::Volume(space) => space.limb_thickness(zone),
+            Self::Prisms(space) => space.limb_thickness(zone),
+        }
+    }
+
     pub fn node_count(&self) -> usize {
         match self {
             Self::Plane(elements) => elements.node_count,

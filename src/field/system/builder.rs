@@ -171,7 +171,8 @@ impl<S: Space> FullModelBuilder<'_, S> {
             terms: vec![TIME_DERIVATIVE],
         }];
         for zone in zones_of_part(self.layout, part) {
-            let Some(terms) = fine_reluctivity(self.device, self.layout, zone)? else {
+            let thickness = || self.space.limb_thickness(zone);
+            let Some(terms) = fine_reluctivity(self.device, self.layout, zone, thickness)? else {
                 continue;
             };
             let matrix = forms::fine_stiffness(self.space, self.layout, zone, Functions::Unknowns);

@@ -81,6 +81,16 @@ impl Symmetric {
         self.groups.copy_from_slice(&other.groups);
     }
 
+    /// Becomes `common` in every entry, with these values added on the diagonal.
+    #[inline]
+    pub fn set_diagonal_on(&mut self, common: f64, diagonal: &[f64]) {
+        self.groups.fill(RowGroup([common; LANES]));
+        for (place, value) in diagonal.iter().enumerate() {
+            let RowGroup(rows) = &mut self.groups[places_of(place / LANES).start + place];
+            rows[place % LANES] += value;
+        }
+    }
+
     /// Becomes `first − second`. Either may be larger, and then gives its top left corner.
     pub fn set_difference(&mut self, first: &Self, second: &Self) {
         let operands = first.groups.iter().zip(&second.groups);

@@ -4,13 +4,21 @@ use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
+use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Mat, MatRef, Par, Side};
 
+use super::substitution::substitute;
 use crate::report::{Diagnostic, Result, Severity};
+
+/// Up to this many unknowns, dense blocks are too small to pay.
+const SMALL_SIZE: usize = 6000;
+/// From this many right sides on, faer's matrix products are faster than a loop for each.
+const MANY_SIDES: usize = 7;
 
 /// The order of elimination and the pattern of L, which all matrices of one pattern share.
 pub(super) type FactorPattern = Arc<SymbolicCholesky<u32>>;
@@ -28,7 +36,16 @@ pub(super) fn analyze(
         Some(order) => SymmetricOrdering::Custom(PermRef::new_checked(order, &places, order.len())),
         None => SymmetricOrdering::Amd,
     };
-    let parameters = Default::default();
+    // faer would factor a 2D mesh of some ten thousand unknowns column by column, which takes half
+    // as long again.
+    let parameters = CholeskySymbolicParams {
+        supernodal_flop_ratio_threshold: if upper.ncols() > SMALL_SIZE {
+            SupernodalThreshold::FORCE_SUPERNODAL
+        } else {
+            SupernodalThreshold::AUTO
+        },
+        ..Default::default()
+    };
     factorize_symbolic_cholesky(upper, Side::Upper, ordering, parameters)
         .map(Arc::new)
         .map_err(|_| not_factored())
@@ -74,6 +91,25 @@ impl Factors {
     /// Right sides shorter than the matrix are padded with zeros, and the solutions cut to match.
     pub fn solve(&self, right_sides: MatRef<f64>) -> Mat<f64> {
         let (rows, count) = right_sides.shape();
+        if let SymbolicCholeskyRaw::Supernodal(symbolic) = self.pattern.raw()
+            && let Some(permutation) = self.pattern.perm()
+            && count < MANY_SIDES
+        {
+            let (order, places) = permutation.arrays();
+            let permuted = |side: usize| {
+                let entry = |&row: &u32| {
+                    if (row as usize) < rows {
+                        right_sides[(row as usize, side)]
+                    } else {
+                        0.0
+                    }
+                };
+                order.iter().map(entry).collect()
+            };
+            let mut vectors: Vec<Vec<f64>> = (0..count).map(permuted).collect();
+            substitute(symbolic, &self.values, &mut vectors);
+            return Mat::from_fn(rows, count, |row, side| vectors[side][places[row] as usize]);
+        }
         let mut solution = Mat::zeros(self.pattern.nrows(), count);
         solution.subrows_mut(0, rows).copy_from(right_sides);
 

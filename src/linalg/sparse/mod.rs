@@ -9,6 +9,7 @@ mod factors;
 mod matrix;
 mod pencil;
 mod product;
+mod substitution;
 #[cfg(test)]
 mod tests;
 

@@ -13,6 +13,8 @@ use super::matrix::{Sparse, column};
 /// This many vectors share one pass through a matrix. One row of them is as large as a line of the
 /// cache, and their sums still fit in registers.
 const BLOCK: usize = 8;
+/// A block that is filled up with zeros is still faster than this many single vectors.
+const LEAST_BLOCK: usize = 3;
 
 /// `sum += matrix · vectors`
 pub fn add_product(sum: &mut Mat<f64>, matrix: &Sparse, vectors: &Mat<f64>) {
@@ -26,7 +28,12 @@ pub fn add_product(sum: &mut Mat<f64>, matrix: &Sparse, vectors: &Mat<f64>) {
 /// `matrixᵀ · vectors`, which for a symmetric matrix is its plain product.
 pub fn transposed_product(matrix: &Sparse, vectors: &Mat<f64>) -> Mat<f64> {
     let count = vectors.ncols();
-    let in_blocks = count - count % BLOCK;
+    let single = count % BLOCK;
+    let in_blocks = if single < LEAST_BLOCK {
+        count - single
+    } else {
+        count
+    };
     let mut product = Mat::zeros(matrix.cols(), count);
     for first in (0..in_blocks).step_by(BLOCK) {
         multiply_block(matrix, vectors, first, &mut product);
@@ -44,14 +51,19 @@ pub fn transposed_product(matrix: &Sparse, vectors: &Mat<f64>) -> Mat<f64> {
 /// With 11 to 40 entries in a column, sprs takes 2.0 to 2.2 times the instructions for this by
 /// `csr_mulacc_dense_rowmaj`, and 1.3 to 1.4 times with a row of the block as its scalar type.
 fn multiply_block(matrix: &Sparse, vectors: &Mat<f64>, first: usize, product: &mut Mat<f64>) {
-    let block_row = |row: usize| from_fn(|k| vectors[(row, first + k)]);
-    let block: Vec<[f64; BLOCK]> = (0..vectors.nrows()).map(block_row).collect();
+    let width = BLOCK.min(vectors.ncols() - first);
+    let mut block = vec![[0.0; BLOCK]; vectors.nrows()];
+    for k in 0..width {
+        for (row, &value) in block.iter_mut().zip(vectors.col_as_slice(first + k)) {
+            row[k] = value;
+        }
+    }
     for index in 0..matrix.cols() {
         let sums = column(matrix, index).fold([0.0; BLOCK], |sums, (row, value)| {
             let entries = block[row];
             from_fn(|k| sums[k] + value * entries[k])
         });
-        for (k, sum) in sums.into_iter().enumerate() {
+        for (k, sum) in sums.into_iter().enumerate().take(width) {
             product[(index, first + k)] = sum;
         }
     }

@@ -30,7 +30,7 @@ fn sparse(dense: &Mat<f64>) -> Sparse {
 fn products_agree_with_dense_ones_in_and_beyond_a_block() {
     let dense = irregular(5, 3);
     let matrix = sparse(&dense);
-    for count in [1, 8, 11] {
+    for count in [1, 8, 9, 11] {
         let tall = irregular(7, count);
         let wanted = dense.transpose() * tall.subrows(0, 5);
         assert!((transposed_product(&matrix, &tall) - wanted).norm_max() < TOLERANCE);
@@ -58,4 +58,31 @@ fn a_complex_solution_satisfies_its_equations() {
     let imaginary_residual = &stiffness * &imaginary + &mass * &real * omega;
     assert!(real_residual.norm_max() < TOLERANCE);
     assert!(imaginary_residual.norm_max() < TOLERANCE);
+}
+
+#[test]
+fn a_large_grid_is_solved_for_few_and_for_many_right_sides() {
+    const SIDE: usize = 80;
+    let size = SIDE * SIDE;
+    let column = |node: usize| {
+        let neighbours = [
+            node.wrapping_sub(SIDE),
+            node.wrapping_sub(1),
+            node,
+            node + 1,
+            node + SIDE,
+        ];
+        let inside = neighbours.into_iter().filter(move |&other| other < size);
+        inside.map(move |other| (other, if other == node { 4.5 } else { -1.0 }))
+    };
+    let matrix = from_columns(size, (0..size).map(column));
+    let factors = Pencil::new(size, &[&matrix])
+        .unwrap()
+        .factor(&[1.0])
+        .unwrap();
+    for count in [1, 3, 9] {
+        let right = irregular(size, count);
+        let residual = transposed_product(&matrix, &factors.solve(right.as_ref())) - right;
+        assert!(residual.norm_max() < TOLERANCE);
+    }
 }

@@ -12,6 +12,7 @@ use crate::report::Diagnostic;
 
 // The page.
 const WIDTH: u32 = 1200;
+const WIDTH_IN_ROW: u32 = 880;
 const TITLE_HEIGHT: u32 = 44;
 const TITLE_LEFT: i32 = 120;
 const MAX_TITLE_LETTERS: usize = 100;
@@ -86,7 +87,12 @@ struct ChartAxis {
 struct ChartLine {
     name: String,
     points: Vec<(f64, f64)>,
+    /// If not, its points stand alone.
+    is_joined: bool,
 }
+
+/// Charts side by side, each with its own horizontal axis.
+pub(crate) struct ChartRow(pub Vec<Chart>);
 
 impl Chart {
     /// An empty chart, with the label and the SI unit of its horizontal axis.
@@ -120,6 +126,24 @@ impl Chart {
 
     /// Adds a line to the last panel. A point that is not finite leaves a gap.
     pub fn line(&mut self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> &mut Self {
+        self.add_points(name, points, true)
+    }
+
+    /// Adds points to the last panel that no line joins.
+    pub(crate) fn dots(
+        &mut self,
+        name: &str,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> &mut Self {
+        self.add_points(name, points, false)
+    }
+
+    fn add_points(
+        &mut self,
+        name: &str,
+        points: impl IntoIterator<Item = (f64, f64)>,
+        is_joined: bool,
+    ) -> &mut Self {
         if self.panels.is_empty() {
             self.panel("", "");
         }
@@ -127,6 +151,7 @@ impl Chart {
             panel.lines.push(ChartLine {
                 name: single_line(name),
                 points: points.into_iter().collect(),
+                is_joined,
             });
         }
         self
@@ -166,7 +191,8 @@ impl Chart {
     ) -> DrawResult<B> {
         let panel = &self.panels[number];
         let y_scale = panel.scale(self.panel_height());
-        let (frame, legend) = canvas.split_horizontally(WIDTH - self.legend_width());
+        let (width, _) = canvas.dim_in_pixel();
+        let (frame, legend) = canvas.split_horizontally(width - self.legend_width());
 
         // Only the lowest panel labels the horizontal axis.
         let is_lowest = number + 1 == self.panels.len();
@@ -192,9 +218,13 @@ impl Chart {
             for stretch in line.points.split(is_gap) {
                 let is_crowded = stretch.len() > MAX_POINTS_OF_THICK_LINE;
                 let style = colour.stroke_width(if is_crowded { 1 } else { 2 });
-                plot.draw_series(LineSeries::new(stretch.iter().copied(), style))?;
-                if line.points.len() <= MAX_DOTS {
-                    let dot = |&point| Circle::new(point, DOT_RADIUS, colour.filled());
+                let is_sparse = line.points.len() <= MAX_DOTS;
+                if line.is_joined {
+                    plot.draw_series(LineSeries::new(stretch.iter().copied(), style))?;
+                }
+                if is_sparse || !line.is_joined {
+                    let radius = if is_crowded { 1 } else { DOT_RADIUS };
+                    let dot = |&point| Circle::new(point, radius, colour.filled());
                     plot.draw_series(stretch.iter().map(dot))?;
                 }
             }
@@ -225,6 +255,31 @@ impl Picture for Chart {
         // The first strip is the title's.
         for (number, strip) in strips.iter().skip(1).enumerate() {
             self.draw_panel(strip, number, &x_scale)?;
+        }
+        Ok(())
+    }
+}
+
+impl ChartRow {
+    pub(crate) fn render(&self, path: &Path) -> Result<PendingFile, Diagnostic> {
+        render(self, path)
+    }
+}
+
+impl Picture for ChartRow {
+    fn size(&self) -> (u32, u32) {
+        let Self(charts) = self;
+        let heights = charts.iter().map(|chart| chart.size().1);
+        (
+            WIDTH_IN_ROW * charts.len() as u32,
+            heights.max().unwrap_or(0),
+        )
+    }
+
+    fn draw<B: DrawingBackend>(&self, canvas: &Canvas<B>) -> DrawResult<B> {
+        let Self(charts) = self;
+        for (chart, place) in charts.iter().zip(canvas.split_evenly((1, charts.len()))) {
+            chart.draw(&place)?;
         }
         Ok(())
     }

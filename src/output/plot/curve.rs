@@ -10,6 +10,9 @@ const STRIPS: usize = 2400;
 /// Trades the memory of a curve against how often it is thinned.
 const POINTS_BEFORE_THINNING: usize = 20_000;
 
+/// A curve against another signal shows at least this many of its last points.
+const POINTS_OF_LOOP: usize = 50_000;
+
 const FULL_TURN_DEGREES: f64 = 360.0;
 
 /// What a curve shows of its signal.
@@ -35,6 +38,8 @@ pub struct SignalCurve {
     pub unit: Unit,
     pub quantity: CurveQuantity,
     columns: SignalColumns,
+    /// The signal that it is drawn against, in place of the first variable.
+    pub against: Option<SignalColumns>,
     points: Vec<CurvePoint>,
     /// The number of points at which it is next thinned.
     limit: usize,
@@ -47,6 +52,7 @@ impl SignalCurve {
             unit,
             quantity,
             columns,
+            against: None,
             points: Vec::new(),
             limit: POINTS_BEFORE_THINNING,
         }
@@ -58,6 +64,9 @@ impl SignalCurve {
 
     /// Adds the point that a row of results gives.
     pub fn record(&mut self, row: &[f64]) {
+        if let Some(against) = self.against {
+            return self.record_on_loop(against.value(row), self.columns.value(row));
+        }
         let x = row[0];
         let y = match self.quantity {
             CurveQuantity::Value => self.columns.value(row),
@@ -75,9 +84,17 @@ impl SignalCurve {
         }
     }
 
+    /// A loop cannot be thinned by strips, so it keeps its last points.
+    fn record_on_loop(&mut self, x: f64, y: f64) {
+        if self.points.len() == 2 * POINTS_OF_LOOP {
+            self.points.drain(..POINTS_OF_LOOP);
+        }
+        self.points.push(CurvePoint { x, y });
+    }
+
     /// The points to draw, as `(x, y)`.
     pub fn into_points(mut self) -> impl Iterator<Item = (f64, f64)> {
-        if self.points.len() > 2 * STRIPS {
+        if self.points.len() > 2 * STRIPS && self.against.is_none() {
             self.thin();
         }
         self.points.into_iter().map(|point| (point.x, point.y))

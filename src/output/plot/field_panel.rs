@@ -85,14 +85,14 @@ pub fn panels_of(view: &dyn View) -> Vec<FieldPanel> {
         }
         Some(0.0) => vec![flux_panel(view, whole)],
         Some(_) => {
-            let samples = close_up.sample(view);
-            let currents: Vec<f64> = samples.iter().map(|sample| sample.current).collect();
-            let losses: Vec<f64> = samples.iter().map(|sample| sample.loss).collect();
+            let lossy = RasterFrame::fitting(view.loss_bounds(), MIN_CLOSE_UP_SIDE);
+            let currents: Vec<f64> = close_up.sample(view).iter().map(|at| at.current).collect();
+            let losses: Vec<f64> = lossy.sample(view).iter().map(|at| at.loss).collect();
             let spacing = AxisSpacing::Logarithmic;
             vec![
                 flux_panel(view, whole),
                 shaded_panel("current density", "A/m²", close_up, &currents, spacing),
-                shaded_panel("loss density", "W/m³", close_up, &losses, spacing),
+                shaded_panel("loss density", "W/m³", lossy, &losses, spacing),
             ]
         }
     }

@@ -18,6 +18,7 @@ mod signals;
 mod waveforms;
 
 pub use chart::Chart;
+pub(crate) use chart::ChartRow;
 pub use field::plot_device;
 pub use image::is_image_path;
 pub use waveforms::WaveformPlot;

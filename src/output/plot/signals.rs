@@ -41,8 +41,7 @@ impl SignalColumns {
 pub fn choose_signals(header: &Header, wanted: &[String]) -> Result<Vec<PlottedSignal>> {
     let mut signals = Vec::new();
     for name in wanted {
-        let signal = find(header, name).ok_or_else(|| no_such_signal(header, name))?;
-        signals.push(signal);
+        signals.push(find_signal(header, name)?);
     }
     if signals.is_empty() {
         signals.extend(header.featured.iter().filter_map(|name| find(header, name)));
@@ -51,6 +50,11 @@ pub fn choose_signals(header: &Header, wanted: &[String]) -> Result<Vec<PlottedS
         signals = first_of_each_unit(header);
     }
     Ok(without_repeats(signals))
+}
+
+/// One that must exist.
+pub fn find_signal(header: &Header, name: &str) -> Result<PlottedSignal> {
+    find(header, name).ok_or_else(|| no_such_signal(header, name))
 }
 
 fn first_of_each_unit(header: &Header) -> Vec<PlottedSignal> {

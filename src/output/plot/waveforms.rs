@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::chart::Chart;
 use super::curve::{CurveQuantity, SignalCurve};
-use super::signals::{PlottedSignal, choose_signals};
+use super::signals::{PlottedSignal, choose_signals, find_signal};
 use crate::analysis::{AnalysisKind, Header, Sink};
 use crate::circuit::Unit;
 use crate::output::file::PendingFile;
@@ -17,6 +17,8 @@ use crate::report::{Diagnostic, Result};
 pub struct WaveformPlot {
     path: PathBuf,
     wanted: Vec<String>,
+    /// The signal for the horizontal axis, in place of the time or the swept value.
+    versus: Option<String>,
     /// The values of the abscissa that are drawn.
     window: RangeInclusive<f64>,
     figures: Vec<WaveformFigure>,
@@ -30,6 +32,8 @@ pub struct WaveformPlot {
 struct WaveformFigure {
     /// That of the first point.
     header: Header,
+    /// The name and the unit of the horizontal axis.
+    abscissa: (String, Unit),
     curves: Vec<SignalCurve>,
 }
 
@@ -43,14 +47,17 @@ struct ActiveCurves {
 impl WaveformPlot {
     /// Will draw `signals`, or a choice of its own if there are none, for the values of the
     /// abscissa from `from` to `to`.
-    pub fn new(path: &Path, signals: &[String], [from, to]: [f64; 2]) -> Self {
-        let wanted = signals
-            .iter()
-            .map(|name| name.to_lowercase().replace(' ', ""))
-            .collect();
+    pub fn new(
+        path: &Path,
+        signals: &[String],
+        versus: Option<&String>,
+        [from, to]: [f64; 2],
+    ) -> Self {
+        let plain = |name: &String| name.to_lowercase().replace(' ', "");
         Self {
             path: path.into(),
-            wanted,
+            wanted: signals.iter().map(plain).collect(),
+            versus: versus.map(plain),
             window: from..=to,
             figures: Vec::new(),
             active: None,
@@ -69,15 +76,25 @@ impl WaveformPlot {
         {
             return number;
         }
+        let first = &header.variables[0];
         self.figures.push(WaveformFigure {
             header: header.clone(),
+            abscissa: (first.name.clone(), first.unit),
             curves: Vec::new(),
         });
         self.figures.len() - 1
     }
 
-    fn start_curves(&mut self, header: &Header, signals: &[PlottedSignal]) {
+    fn start_curves(
+        &mut self,
+        header: &Header,
+        signals: &[PlottedSignal],
+        against: Option<&PlottedSignal>,
+    ) {
         let figure = self.figure_for(header);
+        if let Some(signal) = against {
+            self.figures[figure].abscissa = (signal.name.clone(), signal.unit);
+        }
         let curves = &mut self.figures[figure].curves;
         self.active = Some(ActiveCurves {
             figure,
@@ -95,7 +112,9 @@ impl WaveformPlot {
                 format!("{} {}", signal.name, legend_label(&header.step))
             };
             for &quantity in quantities {
-                let curve = SignalCurve::new(name.clone(), signal.unit, quantity, signal.columns);
+                let mut curve =
+                    SignalCurve::new(name.clone(), signal.unit, quantity, signal.columns);
+                curve.against = against.map(|signal| signal.columns);
                 curves.push(curve);
             }
         }
@@ -109,12 +128,15 @@ impl Sink for WaveformPlot {
 
     fn begin(&mut self, header: &Header) -> Result<()> {
         self.active = None;
-        if header.kind == AnalysisKind::OperatingPoint {
+        let is_complex_loop = header.kind == AnalysisKind::Ac && self.versus.is_some();
+        if header.kind == AnalysisKind::OperatingPoint || is_complex_loop {
             return Ok(());
         }
-        match choose_signals(header, &self.wanted) {
-            Ok(signals) if signals.is_empty() => {}
-            Ok(signals) => self.start_curves(header, &signals),
+        let against = self.versus.as_deref().map(|name| find_signal(header, name));
+        let chosen = choose_signals(header, &self.wanted);
+        match chosen.and_then(|signals| Ok((signals, against.transpose()?))) {
+            Ok((signals, _)) if signals.is_empty() => {}
+            Ok((signals, against)) => self.start_curves(header, &signals, against.as_ref()),
             Err(missing) => self.missing_signal = Some(missing),
         }
         Ok(())
@@ -161,8 +183,8 @@ impl WaveformFigure {
     }
 
     fn into_chart(mut self) -> Chart {
-        let abscissa = &self.header.variables[0];
-        let mut chart = Chart::new(&self.header.title, &abscissa.name, abscissa.unit.symbol());
+        let (name, unit) = &self.abscissa;
+        let mut chart = Chart::new(&self.header.title, name, unit.symbol());
         if self.header.kind == AnalysisKind::Ac {
             chart.logarithmic();
         }
@@ -202,5 +224,5 @@ fn start_panel(chart: &mut Chart, curve: &SignalCurve) {
 
 fn nothing_to_plot() -> Diagnostic {
     Diagnostic::error("there is nothing to plot")
-        .note("a plot needs a .tran, .ac or .dc analysis, with points in any --window")
+        .note("a plot needs a .tran, .ac or .dc analysis, with points in any --window; --versus takes no .ac")
 }

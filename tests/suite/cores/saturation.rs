@@ -7,15 +7,16 @@ use foilspice::Results;
 use super::fixtures::{example, measured, model_card, with_curve};
 use crate::support::{Folder, assert_near, has_warning, read_table, run};
 
-/// The figures of docs/model.md. The first three leave room for rounding, which can change the
-/// points that a reduced core picks.
-const RAMP_FLUX_ERROR: f64 = 5e-4;
+/// The figures of docs/model.md.
+const RAMP_FLUX_ERROR: f64 = 3e-3;
 const ENERGY_BALANCE_ERROR: f64 = 1e-3;
 const PEAK_CURRENT_ERROR: f64 = 5e-3;
-const SMALL_RIPPLE_ERROR: f64 = 0.3;
-const LARGE_RIPPLE_ERROR: f64 = 0.045;
-const WARNED_INDUCTANCE_ERROR: f64 = 0.03;
-const WARNED_LOSS_ERROR: f64 = 0.1;
+const SMALL_RIPPLE_ERROR: f64 = 0.03;
+/// Where the slope wavers between two rungs.
+const HIDDEN_BEND_ERROR: f64 = 0.045;
+const LARGE_RIPPLE_ERROR: f64 = 5e-3;
+const UNGAPPED_LOSS_ERROR: f64 = 0.03;
+const GAPPED_LOSS_ERROR: f64 = 0.08;
 
 const SATURATING: &str = "devices/saturating_transformer.toml";
 const UNREDUCED: &str = "reduction=none";
@@ -110,19 +111,19 @@ fn ac_linearizes_at_the_bias() {
 
 #[test]
 fn a_reduced_core_knows_its_range() {
-    let results = biased_transformer("", 1e4, ".op");
+    let results = biased_transformer("", 1e5, ".op");
     assert!(has_warning(&results, "beyond the range"));
 }
 
 /// Checks the impedance at a bias against the unreduced model's, and the loss of a small ripple in
-/// time against that. Returns whether the user is warned of the loss.
-fn check_loss_at_bias(device: &str, pins: &str, bias: f64) -> bool {
+/// time against that.
+fn check_loss_at_bias(device: &str, pins: &str, bias: f64, limit: f64) {
     let folder = Folder::with(&[("d.toml", device)]);
-    let ripple = 0.02 * bias;
+    let ripple = 0.002 * bias;
     let circuit = format!(
         "I1 0 a SIN({bias} {ripple} 100k) AC 1
         FW1 {pins} x
-        R1 s 0 1G
+        R1 s 0 1e15
         .ac list 100k
         .meas ac r FIND vr(a) AT=100k
         .meas ac x FIND vi(a) AT=100k"
@@ -138,11 +139,11 @@ fn check_loss_at_bias(device: &str, pins: &str, bias: f64) -> bool {
         .meas tran total AVG loss(fw1) FROM=90u",
         model_card(&folder, "d.toml", "")
     ));
-    for name in ["r", "x"] {
-        assert_near(measured(&reduced, name), measured(&full, name), 0.01);
-    }
+    // In a nanocrystalline core R can be under a millionth of X, and the full model's is then noisy.
+    let noise = 1e-8 * measured(&full, "x") / measured(&full, "r");
+    assert_near(measured(&reduced, "r"), measured(&full, "r"), 0.01 + noise);
+    assert_near(measured(&reduced, "x"), measured(&full, "x"), 0.01);
 
-    let is_warned = has_warning(&reduced, "loss may be off");
     let ripple_loss = measured(&reduced, "total") - measured(&reduced, "direct");
     let resistance = 2.0 * ripple_loss / ripple.powi(2);
     let wanted = measured(&reduced, "r");
@@ -150,13 +151,11 @@ fn check_loss_at_bias(device: &str, pins: &str, bias: f64) -> bool {
         "loss at {bias} A: {:+.1} %",
         100.0 * (resistance / wanted - 1.0)
     );
-    let limit = if is_warned { 0.15 } else { WARNED_LOSS_ERROR };
     assert_near(resistance, wanted, limit);
-    is_warned
 }
 
 #[test]
-fn a_reduced_core_keeps_the_loss_at_any_bias_or_warns() {
+fn a_reduced_core_keeps_the_loss_at_any_bias() {
     let one_knee = ungapped_transformer("[[100,0.35]]");
     let steel = ungapped_transformer(
         "[[10,0.02],[20,0.08],[30,0.3],[40,0.6],[60,0.95],[100,1.2],[300,1.45],[1000,1.58],\
@@ -164,50 +163,83 @@ fn a_reduced_core_keeps_the_loss_at_any_bias_or_warns() {
     );
     let nanocrystalline =
         ungapped_transformer("[[1,0.1],[2,0.4],[3,0.8],[5,1.05],[10,1.17],[50,1.22],[200,1.23]]");
-    assert!(!check_loss_at_bias(&one_knee, "a 0 s 0", 3.0));
-    assert!(!check_loss_at_bias(&steel, "a 0 s 0", 5.0));
-    assert!(check_loss_at_bias(&nanocrystalline, "a 0 s 0", 1.0));
-    assert!(!check_loss_at_bias(&pot_choke(0.4, 6, 0.2), "a 0", 30.0));
-}
-
-/// Checks that a warning comes if and only if the ripple's inductance is off, and returns whether
-/// it came.
-fn check_small_ripple(folder: &Folder, bias: f64) -> bool {
-    let ripple = 1e-3 * bias;
-    let results = run(&format!(
-        "{}
-        I1 0 a SIN({bias} {ripple} 10) AC 1
-        FW1 a 0 x
-        .tran 1m 0.3
-        .meas tran swing PP flux(fw1) FROM=0.1
-        .ac list 10
-        .meas ac x FIND vi(a) AT=10",
-        model_card(folder, "d.toml", "")
-    ));
-    let inductance = measured(&results, "swing") / (2.0 * ripple.abs());
-    // `.ac` takes its inductance from the full model.
-    let wanted = measured(&results, "x") / (TAU * 10.0);
-    let error = (inductance / wanted - 1.0).abs();
-    println!("small ripple at {bias} A: {:.1} %", 100.0 * error);
-
-    // The warning rests on static fields, which differ a little from those of the transient.
-    let margin = 0.005;
-    let is_warned = has_warning(&results, "inductance is off");
-    if is_warned {
-        assert!(error > WARNED_INDUCTANCE_ERROR - margin);
-        assert!(error < SMALL_RIPPLE_ERROR);
-    } else {
-        assert!(error < WARNED_INDUCTANCE_ERROR + margin);
+    check_loss_at_bias(&one_knee, "a 0 s 0", 3.0, UNGAPPED_LOSS_ERROR);
+    check_loss_at_bias(&steel, "a 0 s 0", 5.0, UNGAPPED_LOSS_ERROR);
+    for bias in [0.01, 0.1, 1.0] {
+        check_loss_at_bias(&nanocrystalline, "a 0 s 0", bias, UNGAPPED_LOSS_ERROR);
     }
-    is_warned
+    check_loss_at_bias(&pot_choke(0.4, 6, 0.2), "a 0", 30.0, GAPPED_LOSS_ERROR);
 }
 
 #[test]
-fn a_small_ripple_on_a_sharp_knee_is_right_or_warned_of() {
+fn a_small_ripple_on_a_sharp_knee_has_the_full_models_inductance() {
     let folder = choke_with_a_sharp_knee();
-    assert!(!check_small_ripple(&folder, 10.0));
-    let warned = [20.0, -25.0].map(|bias| check_small_ripple(&folder, bias));
-    assert!(warned.contains(&true));
+    for bias in [10.0, 18.0, 20.0, -22.0, 23.0, 24.0, 25.0, -27.0, 30.0, 40.0] {
+        let ripple: f64 = 1e-3 * bias;
+        let results = run(&format!(
+            "{}
+            I1 0 a SIN({bias} {ripple} 10) AC 1
+            FW1 a 0 x
+            .tran 1m 0.3
+            .meas tran swing PP flux(fw1) FROM=0.1
+            .ac list 10
+            .meas ac x FIND vi(a) AT=10",
+            model_card(&folder, "d.toml", "")
+        ));
+        let inductance = measured(&results, "swing") / (2.0 * ripple.abs());
+        // `.ac` takes its inductance from the full model.
+        let wanted = measured(&results, "x") / (TAU * 10.0);
+        println!(
+            "small ripple at {bias} A: {:+.1} %",
+            100.0 * (inductance / wanted - 1.0)
+        );
+        let limit = if bias == 30.0 {
+            HIDDEN_BEND_ERROR
+        } else {
+            SMALL_RIPPLE_ERROR
+        };
+        assert_near(inductance, wanted, limit);
+    }
+}
+
+#[test]
+fn the_whole_run_is_checked_and_not_only_its_end() {
+    // So deep in saturation, the core is no longer the mirror that the slices take it for.
+    let results = run(&format!(
+        ".model x FW file={SATURATING}
+        I1 0 a PWL(0 0 1 3k 2 0)
+        I2 0 s PWL(0 0 1 -3k 2 0)
+        FW1 a 0 s 0 x
+        .tran 10m 4"
+    ));
+    assert!(
+        has_warning(&results, "there its reduced model's"),
+        "{:?}",
+        results.warnings()
+    );
+}
+
+#[test]
+fn the_points_of_a_sweep_do_not_depend_on_each_other() {
+    let folder = choke_with_a_sharp_knee();
+    let table_for = |biases: &str, jobs: u32| {
+        let netlist = format!(
+            "sweep\n.model x FW file=d.toml\n.step param b list {biases}\nI1 0 a SIN(0 {{b}} 1k)
+            FW1 a 0 x\n.tran 10u 1m\n.meas tran heat AVG loss(fw1)"
+        );
+        folder.write("n.cir", netlist);
+        folder
+            .foilspice(&format!("run n.cir --table t.csv -j {jobs}"))
+            .expect(0, &[]);
+        let table = folder.read("t.csv");
+        let mut losses: Vec<String> = table
+            .lines()
+            .map(|row| row.split(',').skip(1).collect())
+            .collect();
+        losses.sort();
+        losses
+    };
+    assert_eq!(table_for("5 22 40", 1), table_for("40 22 5", 2));
 }
 
 #[test]

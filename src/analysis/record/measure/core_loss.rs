@@ -1,8 +1,10 @@
 //! The fields that CORELOSS keeps. A loss law needs the swing of the whole window before it can
 //! judge any part of it.
 
+use super::request::{MeasureForm, MeasureRequest};
 use super::sample::{AbscissaRange, between};
 use crate::circuit::{Circuit, Cores};
+use crate::expr::Expr;
 use crate::report::{Diagnostic, Result};
 
 /// These take 1.6 GB. A window that needs more fails, where it would otherwise exhaust the memory.
@@ -19,8 +21,11 @@ impl CoreHistory {
     pub fn new(circuit: &Circuit, name: &str) -> Result<Self> {
         let cores = circuit.find_cores(name)?;
         if !cores.probe.has_loss() {
-            return Err(Diagnostic::error("no material there has a loss law")
-                .note("add `steinmetz = { k = ..., alpha = ..., beta = ... }` to it"));
+            return Err(
+                Diagnostic::error("no material there has a loss law of Steinmetz's form")
+                    .note("add `steinmetz = { k = ..., alpha = ..., beta = ... }` to it")
+                    .note("a material of the catalogue needs none: measure AVG loss(fw1:core)"),
+            );
         }
         Ok(Self {
             cores,
@@ -28,8 +33,19 @@ impl CoreHistory {
         })
     }
 
+    /// If the circuit pays for the cores' loss already, a netlist that adds this one counts it twice.
+    pub fn double_count_warning(request: &MeasureRequest, circuit: &Circuit) -> Option<Diagnostic> {
+        let (MeasureForm::CoreLoss, Expr::Name(name)) = (request.form, &request.value) else {
+            return None;
+        };
+        circuit.find_cores(name).ok()?.probe.has_hysteresis().then(|| {
+            let warning = Diagnostic::warning(format!("the circuit feels the core loss of `{name}` already"));
+            warning.note("do not add CORELOSS to loss() or to the power drawn; AVG loss(fw1:core) is nearer the truth")
+        })
+    }
+
     pub fn record(&mut self, circuit: &Circuit, time: f64) {
-        let field_size = self.fields.first().map_or(0, |(_, field)| field.len());
+        let field_size = self.fields.last().map_or(0, |(_, field)| field.len());
         if self.fields.len() * field_size < MAX_KEPT_NUMBERS {
             self.fields.push((time, self.cores.field(circuit)));
         }
@@ -56,7 +72,11 @@ impl CoreHistory {
         let (start, from) = &self.fields[next - 1];
         let (end, to) = &self.fields[next];
         let share = (time - start) / (end - start);
-        let pairs = from.iter().zip(to);
-        pairs.map(|(&from, &to)| between(from, to, share)).collect()
+        // A field may leave out coordinates at its end, which are then zero.
+        let at = |field: &[f64], place: usize| field.get(place).copied().unwrap_or(0.0);
+        let places = 0..from.len().max(to.len());
+        places
+            .map(|place| between(at(from, place), at(to, place), share))
+            .collect()
     }
 }

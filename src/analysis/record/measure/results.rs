@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::core_loss::CoreHistory;
 use super::meter::Meter;
 use super::request::MeasureRequest;
 use super::running::RunningMeasurement;
@@ -52,6 +53,11 @@ impl Measurements {
                 for mut request in requests {
                     if is_in_script {
                         request.read_as_nodes(|name| self.is_hidden_node(name, surroundings));
+                    }
+                    if let Some(warning) =
+                        CoreHistory::double_count_warning(&request, surroundings.circuit)
+                    {
+                        fields.warnings.push(warning.at(&span));
                     }
                     let name = request.name.clone();
                     let span = span.clone();

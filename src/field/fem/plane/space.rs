@@ -20,6 +20,7 @@ pub struct CellCurls {
 
 /// A quadrature point of a [`CellCurls`].
 pub struct PointCurls {
+    pub position: [f64; 2],
     pub volume: f64,
     /// The curl of each unknown's basis function.
     pub curls: Vec<[f64; 2]>,
@@ -48,6 +49,7 @@ impl<'a> PlaneSpace<'a> {
         for (point, bases) in self.samples(cell) {
             let curls = free_nodes().map(|node| bases.as_ref()[node].curl);
             points.push(PointCurls {
+                position: [point.position.x, point.position.y],
                 volume: point.volume,
                 curls: curls.map(|curl| [curl.x, curl.y]).collect(),
             });
@@ -122,6 +124,10 @@ impl Space for PlaneSpace<'_> {
     /// That of its cells: with a mesh from a file, the shape only bounds them.
     fn section_area(&self, zone: usize, _shape: &Shape) -> f64 {
         self.elements.area_of_zone[zone]
+    }
+
+    fn limb_thickness(&self, zone: usize) -> f64 {
+        self.elements.mesh.thickness(zone)
     }
 
     /// The shape functions sum to one, unless a wall takes some of them away.

@@ -74,7 +74,7 @@ fn empty_windings(device: &DeviceSpec, core: &NamedCore) -> Result<Vec<Winding>>
     let mut windings: Vec<Winding> = Vec::new();
     for (index, spec) in device.windings.iter().enumerate() {
         let name = spec.signal_name(index);
-        let is_the_cores = name == "core" && core.material.has_eddy_currents();
+        let is_the_cores = name == "core" && core.material.has_loss();
         if is_the_cores || windings.iter().any(|winding| winding.name == name) {
             let span = spec.locator(index).span_of("name");
             let error = span.error(format!("the name `{name}` is taken"));

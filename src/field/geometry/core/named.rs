@@ -40,8 +40,10 @@ impl NamedCore {
             CoreSolid::Halves(halves)
         };
         let family = Some(shape.family);
-        let material = materials.of_core(&spec.material, spec.temperature, family, keys)?;
+        let mut material = materials.of_core(&spec.material, spec.temperature, family, keys)?;
         check_eddy_currents(&material, shape.family, keys)?;
+        let limbs = limbs(&solid, &effective);
+        material.viscosity = material.viscosity.map(|linear| linear.in_limbs(&limbs));
         Ok(Self {
             name: shape.name,
             family: shape.family.name(),
@@ -54,6 +56,23 @@ impl NamedCore {
             },
             effective,
         })
+    }
+}
+
+/// Each kind of limb's share of the flux path, and the sides of its cross-section.
+fn limbs(solid: &CoreSolid, size: &EffectiveSize) -> Vec<(f64, [f64; 2])> {
+    match solid {
+        CoreSolid::Ring(ring) => vec![(1.0, [ring.outer_radius - ring.inner_radius, ring.height])],
+        // The flux returns through two limbs as thick as the plates, and the post is both together.
+        CoreSolid::Halves(halves) => {
+            let thickness = 0.5 * (halves.height - halves.window_height);
+            let width = 0.5 * size.area / thickness;
+            let post_share = (halves.window_height + thickness) / size.length;
+            vec![
+                (post_share, [2.0 * thickness, width]),
+                (1.0 - post_share, [thickness, width]),
+            ]
+        }
     }
 }
 

@@ -15,7 +15,7 @@ fn core_of(shape: &str, gaps: GapSpec) -> NamedCore {
         gaps,
         ..NamedCoreSpec::default()
     };
-    NamedCore::new(&spec, &KnownMaterials::new(&[]).unwrap())
+    NamedCore::new(&spec, &KnownMaterials::new(&Default::default()).unwrap())
         .unwrap_or_else(|error| panic!("{shape}: {error}"))
 }
 

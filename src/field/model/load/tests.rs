@@ -48,6 +48,7 @@ fn centred(left: f64, right: f64, height: f64) -> Rect {
 
 fn region(material: &str, rect: Rect) -> RegionSpec {
     RegionSpec {
+        temperature: None,
         name: None,
         material: material.into(),
         area: AreaSpec::Rect(rect),

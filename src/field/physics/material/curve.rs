@@ -119,6 +119,21 @@ impl BhCurve {
         }
     }
 
+    /// H, for a B of either sign along one axis. The `piece` is a hint, as in [`Self::respond`].
+    #[inline]
+    pub fn field_at(&self, density: f64, piece: &mut usize) -> f64 {
+        *piece = self.piece_at(density.abs(), *piece);
+        density * self.reluctivities(density.abs(), *piece).secant
+    }
+
+    /// The least that dH/dB comes to, once a function of B is taken from it.
+    pub fn least_slope_less(&self, taken: impl Fn(f64) -> f64) -> f64 {
+        self.sample_densities()
+            .into_iter()
+            .map(|density| self.slope_at(density) - taken(density))
+            .fold(f64::INFINITY, f64::min)
+    }
+
     /// dH/dB
     fn slope_at(&self, density: f64) -> f64 {
         let piece = self.piece_at(density, 0);
@@ -169,7 +184,7 @@ impl MaterialLaw for BhCurve {
                 xy: along * x * y,
                 yy: across + along * y * y,
             },
-            heat: 0.0,
+            power: 0.0,
         }
     }
 
@@ -179,10 +194,7 @@ impl MaterialLaw for BhCurve {
     }
 
     fn least_reluctivity(&self) -> f64 {
-        self.sample_densities()
-            .into_iter()
-            .map(|density| self.slope_at(density))
-            .fold(f64::INFINITY, f64::min)
+        self.least_slope_less(|_| 0.0)
     }
 
     fn knee(&self) -> f64 {

@@ -1,5 +1,8 @@
 //! What a core material must tell the field equations.
 
+use std::sync::Arc;
+
+use super::loss_law::LossLaw;
 use super::tensor::ReluctivityTensor;
 
 /// The length of the step to a static field, in which all rates vanish.
@@ -11,8 +14,8 @@ pub struct LawResponse {
     pub field: [f64; 2],
     /// The derivative of `field` by B, with the state at the start of the step held fixed.
     pub tangent: ReluctivityTensor,
-    /// The energy that the step turns into heat, in J/m³. It is never negative.
-    pub heat: f64,
+    /// What turns into heat, in W/m³. It is never negative.
+    pub power: f64,
 }
 
 /// Neighbouring points that share a law. Each slice has an entry, or a state, for each point.
@@ -50,6 +53,9 @@ pub trait MaterialLaw: Send + Sync {
         hint: &mut usize,
     ) -> LawResponse;
 
+    /// Writes the state of a point that rests at this flux density, inside all its loops.
+    fn rest_at(&self, _density: [f64; 2], _state: &mut [f64]) {}
+
     /// dH/dB of the demagnetized material, which is the reluctivity of the linear model.
     fn initial_reluctivity(&self) -> f64;
 
@@ -59,7 +65,12 @@ pub trait MaterialLaw: Send + Sync {
     /// The flux density at which saturation sets in. It places the snapshots of a reduced model.
     fn knee(&self) -> f64;
 
-    /// Responds at each point of a run, and returns their heat in joules.
+    /// If it has a memory: the curve in the middle of its loops, and what it adds to that.
+    fn parts(&self) -> Option<(Arc<dyn MaterialLaw>, Arc<LossLaw>)> {
+        None
+    }
+
+    /// Responds at each point of a run, and returns their loss in watts.
     ///
     /// This is compiled for each law with [`Self::respond`] inlined, so a whole run costs one
     /// dynamic call.
@@ -67,15 +78,15 @@ pub trait MaterialLaw: Send + Sync {
         let size = self.state_size();
         let inputs = run.volumes.iter().zip(run.hints);
         let outputs = run.values.iter_mut().zip(run.tangents);
-        let mut heat = 0.0;
+        let mut loss = 0.0;
         for (point, ((volume, hint), (value, tangent))) in inputs.zip(outputs).enumerate() {
             let state = &run.states[point * size..][..size];
             let new_state = &mut run.new_states[point * size..][..size];
             let response = self.respond(*value, step, base_reluctivity, state, new_state, hint);
             *value = response.field;
             *tangent = response.tangent;
-            heat += volume * response.heat;
+            loss += volume * response.power;
         }
-        heat
+        loss
     }
 }

@@ -41,8 +41,8 @@ pub struct PointStates {
     trial: Vec<f64>,
     hints: Vec<usize>,
     tangents: Vec<ReluctivityTensor>,
-    /// For each region, in joules.
-    trial_heat: Vec<f64>,
+    /// For each region, in watts.
+    trial_losses: Vec<f64>,
     losses: Vec<f64>,
 }
 
@@ -100,15 +100,44 @@ impl MaterialPoints {
             trial: vec![0.0; size],
             hints: vec![0; self.count()],
             tangents: vec![ReluctivityTensor::default(); self.count()],
-            trial_heat: vec![0.0; self.laws.len()],
+            trial_losses: vec![0.0; self.laws.len()],
             losses: vec![0.0; self.laws.len()],
+        }
+    }
+
+    /// The states of a core that rests at these flux densities, so that a small change meets only
+    /// what is reversible.
+    pub fn at_rest(&self, densities: &[[f64; 2]]) -> PointStates {
+        let mut states = self.demagnetized();
+        for span in self.spans.iter().filter(|span| !span.states.is_empty()) {
+            let law = &self.laws[span.region];
+            let of_points = states.accepted[span.states.clone()].chunks_mut(law.state_size());
+            for (state, &density) in of_points.zip(&densities[span.points.clone()]) {
+                law.rest_at(density, state);
+            }
+        }
+        states
+    }
+
+    /// The same points and base reluctivities, with only the middle curve of each law.
+    pub fn without_memory(&self) -> Self {
+        let middle = |law: &Arc<dyn MaterialLaw>| match law.parts() {
+            Some((curve, _)) => curve,
+            None => law.clone(),
+        };
+        let laws: Vec<_> = self.laws.iter().map(middle).collect();
+        let points: Vec<MaterialPoint> = self.iter().collect();
+        Self {
+            spans: region_spans(&laws, &points),
+            laws,
+            ..self.clone()
         }
     }
 
     /// Turns B at each point into H. The tangents and the trial states are left in `states`.
     #[inline]
     pub fn respond(&self, states: &mut PointStates, values: &mut [[f64; 2]]) {
-        states.trial_heat.fill(0.0);
+        states.trial_losses.fill(0.0);
         for span in &self.spans {
             let run = PointRun {
                 volumes: &self.volumes[span.points.clone()],
@@ -120,7 +149,7 @@ impl MaterialPoints {
             };
             let law = &self.laws[span.region];
             let base = self.base_reluctivities[span.region];
-            states.trial_heat[span.region] += law.respond_along(run, states.step, base);
+            states.trial_losses[span.region] += law.respond_along(run, states.step, base);
         }
     }
 }
@@ -160,12 +189,10 @@ impl PointStates {
     #[inline]
     pub fn accept(&mut self) {
         self.accepted.copy_from_slice(&self.trial);
-        for (loss, heat) in self.losses.iter_mut().zip(&self.trial_heat) {
-            *loss = heat / self.step;
-        }
+        self.losses.copy_from_slice(&self.trial_losses);
     }
 
-    /// For each region, the mean power that the last accepted step turned into heat.
+    /// For each region, the power that turns into heat at the last accepted point.
     pub fn losses(&self) -> &[f64] {
         &self.losses
     }

@@ -1,8 +1,7 @@
 //! The impedance for small signals at a bias, from the full model's field there.
 //!
-//! Near a knee the slope of H(B) changes from place to place far faster than H does, so the few
-//! points of the reduced model would give it poorly. The full model is linearized instead, and
-//! projected on a rational Krylov basis of its own.
+//! Near a knee the slope of H(B) changes from place to place far faster than H does. So the full
+//! model is linearized, and projected on a rational Krylov basis of its own.
 
 use std::sync::Arc;
 
@@ -11,7 +10,7 @@ use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::model::UnreducedCore;
+use super::unreduced::UnreducedCore;
 use crate::field::reduction::projection::{Projected, damping_weights, eddy_forces, side_by_side};
 use crate::field::system::FullModel;
 use crate::report::Result;
@@ -33,12 +32,24 @@ pub struct BiasedModel {
 
 impl BiasedModel {
     pub fn new(unreduced: &UnreducedCore, currents: &[f64]) -> Result<Self> {
-        let UnreducedCore { full, core, band } = unreduced;
+        let UnreducedCore {
+            full,
+            core,
+            band,
+            prior_current,
+        } = unreduced;
         let mut solver = unreduced.solver();
+        if *prior_current != 0.0 {
+            let mut prior = vec![0.0; currents.len()];
+            for current in [*prior_current, 0.0] {
+                prior[0] = current;
+                solver.magnetize(&prior)?;
+            }
+        }
         for _ in 0..STATIC_PASSES {
             solver.magnetize(currents)?;
         }
-        let added = core.virgin_stiffness(solver.field());
+        let added = core.reversible_stiffness(solver.field());
 
         let mut shifts: Vec<f64> = band
             .samples

@@ -12,15 +12,29 @@ use num_complex::Complex64;
 
 use super::bias::BiasedModel;
 use super::cholesky::unsolvable;
-use super::model::ReducedCore;
-use super::sampler::CoreSampler;
-use crate::field::physics::material::{MaterialPoints, PointStates};
+use super::unreduced::UnreducedCore;
 use crate::field::physics::network::Foster;
 use crate::field::reduction::history::NetworkHistory;
-use crate::field::system::saturating::{DirectLinkage, SaturatingEquations};
-use crate::linalg::dense::{add_scaled, dot};
+use crate::field::reduction::reduced::Reduced;
+use crate::field::system::saturating::{CoreStates, DirectLinkage, SaturatingEquations};
+use crate::linalg::dense::{add_scaled, dot, vectorized};
 use crate::linalg::{Columns, Formula, Small, Symmetric};
 use crate::report::Result;
+
+/// The core of a reduced model, as every time step needs it.
+pub trait CoreSampler: Clone + Send + Sync + 'static {
+    type States: CoreStates;
+
+    fn demagnetized(&self) -> Self::States;
+
+    /// ∇W. The trial states are left in `states`.
+    fn force(&mut self, states: &mut Self::States, coordinates: &[f64], force: &mut [f64]);
+
+    /// Brings the stiffness near ∇²W at the last force. Returns whether it changed.
+    fn renew_stiffness(&mut self, states: &Self::States) -> bool;
+
+    fn stiffness(&self) -> &Symmetric;
+}
 
 /// The network's matrices, laid out for small products.
 struct NetworkMaps {
@@ -77,11 +91,11 @@ impl SweptMatrix {
 }
 
 #[derive(Clone)]
-pub struct ReducedEquations {
-    model: Arc<ReducedCore>,
+pub struct ReducedEquations<S> {
+    unreduced: UnreducedCore,
     maps: Arc<NetworkMaps>,
     network: NetworkHistory,
-    sampler: CoreSampler,
+    pub sampler: S,
 
     /// The gain for which the next three hold, or NaN.
     gain: f64,
@@ -107,16 +121,17 @@ pub struct ReducedEquations {
     biased: OnceLock<Result<Arc<BiasedModel>>>,
 }
 
-impl ReducedEquations {
-    pub fn new(model: Arc<ReducedCore>) -> Self {
-        let network = &model.linear.network;
+impl<S> ReducedEquations<S> {
+    /// The ports of `linear` are the windings, and then one for each coordinate.
+    pub fn new(linear: &Arc<Reduced>, sampler: S, unreduced: &UnreducedCore) -> Self {
+        let network = &linear.network;
         let (modes, ports) = network.couplings.shape();
-        let size = model.basis.ncols();
-        let windings = ports - size;
+        let windings = unreduced.full.resistance.len();
+        let size = ports - windings;
         Self {
             maps: Arc::new(NetworkMaps::new(network, windings)),
-            network: NetworkHistory::new(model.linear.clone()),
-            sampler: CoreSampler::new(&model.points),
+            network: NetworkHistory::new(linear.clone()),
+            sampler,
             gain: f64::NAN,
             hybrid: SweptMatrix::zero(ports),
             drive: Mat::zeros(size, windings),
@@ -128,8 +143,24 @@ impl ReducedEquations {
             driven_fluxes: vec![0.0; size],
             currents: vec![0.0; ports],
             biased: OnceLock::new(),
-            model,
+            unreduced: unreduced.clone(),
         }
+    }
+
+    /// At the last accepted point: those of the windings, and then those of the extra ports.
+    pub fn port_currents(&self) -> &[f64] {
+        &self.currents
+    }
+
+    /// Takes the network through a step that ended with these currents, and returns the flux of each
+    /// port.
+    pub fn follow(&mut self, formula: &Formula, port_currents: &[f64]) -> Vec<f64> {
+        self.network.begin(formula);
+        self.network.accept(formula, port_currents);
+        self.currents.copy_from_slice(port_currents);
+        (0..port_currents.len())
+            .map(|port| self.network.flux(port))
+            .collect()
     }
 
     /// Finds Q, D and E.
@@ -155,7 +186,7 @@ impl ReducedEquations {
         let lag = |time: &f64| 1.0 / (1.0 + gain * time);
         let inductance = &mut self.hybrid.swept;
         inductance.set(&self.maps.unscreened);
-        for (pair, times) in self.model.linear.network.times.chunks(2).enumerate() {
+        for (pair, times) in self.network.model().network.times.chunks(2).enumerate() {
             let modes = [2 * pair, 2 * pair + times.len() - 1];
             let factors = [lag(&times[0]), 0.0, times.get(1).map_or(0.0, lag)];
             inductance.add_products(&self.maps.coupling_columns, modes, factors);
@@ -163,9 +194,11 @@ impl ReducedEquations {
     }
 }
 
-impl SaturatingEquations for ReducedEquations {
-    fn points(&self) -> &MaterialPoints {
-        &self.model.points.material
+impl<S: CoreSampler> SaturatingEquations for ReducedEquations<S> {
+    type States = S::States;
+
+    fn demagnetized(&self) -> S::States {
+        self.sampler.demagnetized()
     }
 
     fn begin(&mut self, formula: &Formula) -> Result<()> {
@@ -201,15 +234,12 @@ impl SaturatingEquations for ReducedEquations {
         self.hybrid.negated.apply(&self.driven_fluxes, force);
     }
 
-    fn core_force(&mut self, states: &mut PointStates, field: &[f64], force: &mut [f64]) {
-        self.sampler
-            .force(&self.model.points.material, states, field, force);
+    fn core_force(&mut self, states: &mut S::States, field: &[f64], force: &mut [f64]) {
+        self.sampler.force(states, field, force);
     }
 
-    fn factor(&mut self, states: &PointStates) -> Result<()> {
-        let has_changed = self
-            .sampler
-            .renew_stiffness(&self.model.points.material, states);
+    fn factor(&mut self, states: &S::States) -> Result<()> {
+        let has_changed = self.sampler.renew_stiffness(states);
         if self.is_factored && !has_changed {
             return Ok(());
         }
@@ -239,7 +269,10 @@ impl SaturatingEquations for ReducedEquations {
         for (winding, current) in currents.iter().enumerate() {
             add_scaled(extra, -current, self.drive.col_as_slice(winding));
         }
-        self.network.accept(formula, &all);
+        vectorized(
+            #[inline(always)]
+            || self.network.accept(formula, &all),
+        );
         self.currents = all;
         self.biased.take();
     }
@@ -248,14 +281,10 @@ impl SaturatingEquations for ReducedEquations {
         self.network.eddy_loss(part)
     }
 
-    fn impedance(&self, _: &PointStates, _: &[f64], omega: f64) -> Result<Mat<Complex64>> {
+    fn impedance(&self, _: &[f64], omega: f64) -> Result<Mat<Complex64>> {
         let currents = &self.currents[..self.drive.ncols()];
-        let linearize = || BiasedModel::new(&self.model.unreduced, currents).map(Arc::new);
+        let linearize = || BiasedModel::new(&self.unreduced, currents).map(Arc::new);
         let biased = self.biased.get_or_init(linearize).clone()?;
         Ok(biased.impedance(omega))
-    }
-
-    fn basis(&self) -> Option<&Mat<f64>> {
-        Some(&self.model.basis)
     }
 }

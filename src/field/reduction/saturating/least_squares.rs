@@ -18,6 +18,8 @@ const JOINING_RANKS: [usize; 4] = [0, 3, 24, 81];
 const STAGNATION: f64 = 0.9999;
 /// Added to the unit diagonal of the normal equations, since columns may depend on each other.
 const REGULARIZATION: f64 = 1e-12;
+/// Fewer are not worth waking a thread for.
+const COLUMNS_PER_TASK: usize = 256;
 /// Lets a column of zeros be divided by its norm.
 const TINY_NORM: f64 = 1e-100;
 
@@ -68,6 +70,7 @@ impl<'a> PositiveFit<'a> {
         let count = self.norms.len();
         let gains: Vec<f64> = (0..count)
             .into_par_iter()
+            .with_min_len(COLUMNS_PER_TASK)
             .map(|column| self.system.col(column).transpose() * self.residual.col(0))
             .collect();
         let is_unused = |column: usize| self.mix.iter().all(|share| share.column != column);

@@ -4,8 +4,6 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 
 use super::cholesky::cholesky;
-use super::cubature::TrainingState;
-use super::points::ProjectedPoints;
 use crate::field::physics::network::{Band, Foster};
 use crate::linalg::dense::{diagonal, leading_directions};
 use crate::report::Result;
@@ -13,33 +11,25 @@ use crate::report::Result;
 /// A loop is kept if its currents are above this share of the root of the loss, summed over all
 /// cases. Each loop is a mode that every time step pays for.
 const TOLERANCE: f64 = 0.02;
-/// Neighbouring states and frequencies excite the same loops, so only one in so many is taken.
-const STATE_STRIDE: usize = 3;
+/// Neighbouring frequencies excite the same loops, so only one in so many is taken.
 const SAMPLE_STRIDE: usize = 2;
 /// Each frequency is stood for by a real s of this many times its ω.
 const SHIFT_PER_OMEGA: f64 = 2.0;
 
-/// The loops that the windings excite anywhere in the band, at any depth of saturation.
+/// The loops that the windings excite anywhere in the band, with a core of any of these stiffnesses.
 pub fn excited_loops(
     network: &Foster,
-    points: &ProjectedPoints,
-    states: &[TrainingState],
+    windings: usize,
+    stiffnesses: &[Mat<f64>],
     band: &Band,
 ) -> Result<Mat<f64>> {
     let order = network.times.len();
-    let windings = network.resistance.len() - points.densities.ncols();
     let resistance = diagonal(&network.resistance[..windings]);
-    let stiffnesses: Vec<Mat<f64>> = states
-        .iter()
-        .step_by(STATE_STRIDE)
-        .map(|state| points.virgin_stiffness(&state.coordinates))
-        .collect();
-
     let mut gram = Mat::zeros(order, order);
     for omega in band.samples.iter().step_by(SAMPLE_STRIDE) {
         let shift = SHIFT_PER_OMEGA * omega;
         let inductance = network.inductance_at(shift);
-        for stiffness in &stiffnesses {
+        for stiffness in stiffnesses {
             let drives = &network.couplings * port_currents(&inductance, stiffness);
             let eddies = Mat::from_fn(order, windings, |mode, winding| {
                 let time = network.times[mode];

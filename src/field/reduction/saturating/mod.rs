@@ -1,40 +1,25 @@
-//! The reduced model of a device whose core follows a material law.
+//! What the two reduced models of a saturating device share.
 //!
-//! It is a linear network with extra ports. Their fluxes z are the coordinates of the core's field,
-//! and their currents are −∇W(z), where W is the core's energy beyond that of the linear model.
-//! [`train`] builds it in these steps:
+//! Each is a linear network with extra ports. Their fluxes z are the coordinates of the core's
+//! field, and their currents are −∇W(z), where W is the core's energy beyond that of the linear
+//! model. A [`CoreSampler`] gives that force, and [`ReducedEquations`] join it to the network.
 //!
-//! 1. `snapshots` solves the full model for direct currents, far into saturation.
-//! 2. `basis` adds the fewest mixes of those fields to the linear model's, and then the eddy fields
-//!    that screen them. `loss` adds more wherever a snapshot's loss is still missed.
-//! 3. `cubature` picks a few points of the core, with positive weights, over which W is summed
-//!    (Farhat, Avery, Chapman and Cortial, 2014).
-//! 4. `loops` keeps the eddy-current loops that matter at any depth of saturation.
-//!
-//! In time, [`ReducedEquations`] join the network and the points. The [`Audit`] watches a run for
-//! what the training did not cover, and `bias` serves `.ac` from the full model.
+//! `loops` chooses the network's eddy currents, and `resistance` compares its loss with that of the
+//! [`UnreducedCore`]. `bias` serves `.ac` from the full model, and `ramp` magnetizes that.
 
-mod audit;
-mod basis;
 mod bias;
 mod cholesky;
-mod cubature;
 mod equations;
 mod least_squares;
 mod loops;
-mod loss;
-mod model;
-mod points;
 mod ramp;
-mod sampler;
-mod snapshots;
-#[cfg(test)]
-mod tests;
-mod training;
-mod validation;
+mod resistance;
+mod unreduced;
 
-pub use audit::Audit;
-pub use equations::ReducedEquations;
-pub use model::ReducedCore;
-pub use ramp::magnetization;
-pub use training::{TrainedCore, train};
+pub use cholesky::cholesky;
+pub use equations::{CoreSampler, ReducedEquations};
+pub use least_squares::positive_least_squares;
+pub use loops::{excited_loops, port_currents};
+pub use ramp::{CurrentRamp, knee_multiple, magnetization};
+pub use resistance::{FastResponses, closed_inductance, real_weights};
+pub use unreduced::UnreducedCore;

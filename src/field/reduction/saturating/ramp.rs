@@ -110,33 +110,38 @@ fn round_to_two_digits(value: f64) -> f64 {
 fn linear_knee(full: &FullModel, core: &Core, pattern: &[f64]) -> Result<RampPoint> {
     let force = &full.coupling * column_of(pattern);
     let field = full.factor(0.0)?.solve(force.as_ref());
-    let components = core.densities(&field);
-    let (densities, _) = components.col_as_slice(0).as_chunks();
-    let knees = core.points().of_each_law(|law| law.knee());
-    let saturations = densities
-        .iter()
-        .zip(knees)
-        .map(|(&[x, y], knee)| x.hypot(y) / knee);
-    let volumes = core.points().volumes().iter().copied();
-    let saturation = level_exceeded(saturations.zip(volumes).collect(), SATURATED_SHARE);
-    let multiple = 1.0 / saturation.max(LEAST_SATURATION);
+    let multiple = knee_multiple(core, field.col_as_slice(0));
     Ok(RampPoint {
         multiple,
         flux: multiple * (force.transpose() * field)[(0, 0)],
     })
 }
 
+/// The multiple of a field at which the core starts to saturate.
+pub fn knee_multiple(core: &Core, field: &[f64]) -> f64 {
+    let knees = core.points().of_each_law(|law| law.knee());
+    let densities = core.densities_of(field).into_iter();
+    let saturations = densities.zip(knees).map(|([x, y], knee)| x.hypot(y) / knee);
+    let volumes = core.points().volumes().iter().copied();
+    let saturation = level_exceeded(saturations.zip(volumes).collect(), SATURATED_SHARE);
+    1.0 / saturation.max(LEAST_SATURATION)
+}
+
 /// For direct currents in the first winding, into saturation: the current, its flux linkage and the
-/// slope of that.
+/// inductance of small signals. With hysteresis, the flux is that in the middle of the loops.
 pub fn magnetization(full: &Arc<FullModel>, core: &Arc<Core>) -> Result<Vec<[f64; 3]>> {
     let windings = 0..full.resistance.len();
     let only_first: Vec<f64> = windings.map(|winding| f64::from(winding == 0)).collect();
-    let mut ramp = CurrentRamp::new(full, core, &only_first)?;
+    // The ramp steps back at times, which a core with memory would not forget.
+    let static_core = Arc::new(core.without_memory());
+    let mut ramp = CurrentRamp::new(full, &static_core, &only_first)?;
     let mut rows = Vec::new();
     while let Some(currents) = ramp.advance()? {
-        // A second pass polishes the field, and takes the tangent there.
-        ramp.solver.magnetize(&currents)?;
-        let inductances = full.coupling.transpose() * ramp.solver.unit_responses();
+        let stiffness = core.reversible_stiffness(ramp.solver.field());
+        let responses = full
+            .factor_stiffened(0.0, &stiffness)?
+            .solve(full.coupling.as_ref());
+        let inductances = full.coupling.transpose() * responses;
         rows.push([currents[0], ramp.solver.flux(0), inductances[(0, 0)]]);
         if ramp.further_levels() >= FURTHER_LEVELS_SHOWN {
             break;

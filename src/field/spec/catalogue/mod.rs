@@ -1,11 +1,10 @@
 //! The core shapes and materials that are built into the program.
 //!
 //! Two tables hold the facts: `shapes.tsv` and `materials.toml`, which `tools/catalogue.py` makes
-//! from OpenMagnetics' MAS. Each is parsed when it is first needed. `family` says which letters
-//! describe a shape, `shapes` and `materials` look names up, and `curve` turns the few figures of
-//! a data sheet into a B-H table.
+//! from OpenMagnetics' MAS. `tools/fit_catalogue.py` fits the materials' `laws.toml`. Each is parsed
+//! when it is first needed. `family` says which letters describe a shape, and `shapes` and
+//! `materials` look names up.
 
-mod curve;
 mod family;
 mod materials;
 mod names;
@@ -14,6 +13,5 @@ mod shapes;
 mod tests;
 
 pub use family::{ANGLE_LETTER, CoreFamily};
-pub use materials::CatalogueMaterial;
 pub use names::lookup_key;
 pub use shapes::CoreShape;

@@ -1,201 +1,120 @@
-//! Reads B-H points from a file, in the units that its heading names.
-//!
-//! A heading is free text. Where it seems to name a unit that cannot be understood, the file is
-//! refused, because a guess would scale the whole curve.
+//! Reads B-H points from a file, in the order and the units that its heading names.
 
 use std::sync::Arc;
 
-use super::bh_units::{BhColumn, BhUnit};
-use crate::expr::two_columns;
-use crate::report::{Diagnostic, Result, SourceFile, Span};
+use super::bh_heading::{BhHeading, column_named};
+use super::bh_units::BhColumn;
+use crate::expr::{TableLine, TextTable, cell_value, two_columns};
+use crate::field::constants::MU_0;
+use crate::report::{Result, SourceFile, Span};
 
-/// Words that name a column. What stands in brackets after one is that column's unit.
-const LABELS: [(&str, BhColumn); 8] = [
-    ("h", BhColumn::H),
-    ("field", BhColumn::H),
-    ("strength", BhColumn::H),
-    ("force", BhColumn::H),
-    ("intensity", BhColumn::H),
-    ("b", BhColumn::B),
-    ("density", BhColumn::B),
-    ("induction", BhColumn::B),
-];
+const UNITS: &str =
+    "give H in A/m, A/cm, A/in or Oe, and B in T or G; a unit may start with m or k";
+/// A third column is the permeability of the first two if it is within this share of that.
+const PERMEABILITY_TOLERANCE: f64 = 0.05;
 
-/// Each is replaced in turn, to leave one spelling of a unit.
-const RESPELLINGS: [(&str, &str); 9] = [
-    // The Greek letter mu becomes the micro sign, and the minus sign a hyphen.
-    ("\u{3bc}", "\u{b5}"),
-    ("\u{2212}", "-"),
-    ("⁻¹", "-1"),
-    ("^-1", "-1"),
-    (" /", "/"),
-    ("/ ", "/"),
-    (" per ", "/"),
-    ("-turn", "turn"),
-    (" turn", "turn"),
-];
-const PRODUCT_SIGNS: [&str; 6] = [" ", "·", "⋅", "*", ".", ""];
-
-/// Points [H, B] in A/m and T.
+/// Points [H, B] in A/m and T, by rising H.
 pub fn read_bh_file(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
-    let heading = heading_of(&file.text);
-    let [h_unit, b_unit] = column_units(heading).map_err(|error| {
-        let span = Span::new(file, 0..heading.trim_end().len());
-        error.at(&span).note(
-            "give H first, in A/m, A/cm, A/in or Oe, and then B, in T or G; a unit may start \
-             with m or k",
-        )
-    })?;
-    let rows = two_columns(file)?.into_iter();
-    Ok(rows.map(|[h, b]| [h * h_unit, b * b_unit]).collect())
+    let mut points = match two_columns(file) {
+        Ok(pairs) => in_si_units(pairs, &heading_of(file))?,
+        Err(_) => read_table(file)?,
+    };
+    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    points.dedup();
+    // A curve may be drawn through both quadrants, and the second says nothing new.
+    let has_first_quadrant = points.iter().any(|&[field, _]| field > 0.0);
+    points.retain(|&[field, density]| !(has_first_quadrant && field < 0.0 && density < 0.0));
+    Ok(points)
 }
 
 /// The lines before the first that starts with a number.
-fn heading_of(text: &str) -> &str {
+fn heading_of(file: &Arc<SourceFile>) -> Span {
     let is_row = |line: &str| {
-        let start = line.trim_start_matches([' ', '\t', '"', '.', '+']);
+        let start = line.trim_start_matches([' ', '\t', '"', '.', '+', '-']);
         start.starts_with(char::is_numeric)
     };
-    let lines = text.split_inclusive('\n').take_while(|line| !is_row(line));
-    &text[..lines.map(str::len).sum()]
+    let lines = file
+        .text
+        .split_inclusive('\n')
+        .take_while(|line| !is_row(line));
+    let heading = &file.text[..lines.map(str::len).sum()];
+    Span::new(file, 0..heading.trim_end().len())
 }
 
-/// The sizes of the units of H and of B, which are 1 where the heading names none.
-fn column_units(heading: &str) -> Result<[f64; 2]> {
-    let text = without_remarks(&respelled(heading))?;
-    check_brackets(&text)?;
-
-    // The last mention counts, since a title may come before the columns' names.
-    let units: Vec<BhUnit> = words(&text).filter_map(BhUnit::parse).collect();
-    let last_of = |column| units.iter().rposition(|unit| unit.column == column);
-    let h_place = last_of(BhColumn::H);
-    let b_place = last_of(BhColumn::B);
-    if b_place.zip(h_place).is_some_and(|(b, h)| b < h) {
-        let message = "the heading shows that the columns are swapped";
-        return Err(Diagnostic::error(message));
-    }
-    Ok([h_place, b_place].map(|place| place.map_or(1.0, |place| units[place].size)))
-}
-
-/// In lower case, with `kA m⁻¹`, `kA / m` and the like all as `ka/m`.
-fn respelled(heading: &str) -> String {
-    let mut text = heading.to_lowercase();
-    for (from, to) in RESPELLINGS {
-        text = text.replace(from, to);
-    }
-    for sign in PRODUCT_SIGNS {
-        for length in ["m", "cm", "mm", "in"] {
-            text = text.replace(&format!("a{sign}{length}-1"), &format!("a/{length}"));
-        }
-    }
-    text
-}
-
-/// Runs of letters and slashes. In `H/Oe` only the unit is kept.
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|letter: char| !letter.is_alphabetic() && letter != '/')
-        .filter(|word| !word.is_empty())
-        .map(|word| word.trim_start_matches("h/").trim_start_matches("b/"))
-}
-
-fn column_labelled(word: &str) -> Option<BhColumn> {
-    let &(_, column) = LABELS.iter().find(|(label, _)| *label == word)?;
-    Some(column)
-}
-
-fn has_label(line: &str) -> bool {
-    words(line).any(|word| column_labelled(word).is_some())
-}
-
-/// Whether a unit follows a number somewhere in the line.
-fn has_quantity(line: &str) -> bool {
-    line.split(char::is_numeric)
-        .skip(1)
-        .map(|rest| rest.trim_start_matches([' ', ')']))
-        .filter(|rest| rest.starts_with(char::is_alphabetic))
-        .filter_map(|rest| words(rest).next())
-        .any(|word| BhUnit::parse(word).is_some())
-}
-
-/// Drops the lines above the columns' names that have a quantity, as `measured up to 15 Oe` has.
-/// In a line that gives the columns' units the number could be a factor, so there it is refused.
-fn without_remarks(text: &str) -> Result<String> {
-    let lines: Vec<&str> = text.lines().collect();
-    let names_start = lines.iter().rposition(|line| has_label(line)).unwrap_or(0);
-    let mut kept = Vec::new();
-    for (index, &line) in lines.iter().enumerate() {
-        let gives_units = index >= names_start || has_label(line) && line.contains(['(', '[']);
-        if !has_quantity(line) {
-            kept.push(line);
-        } else if gives_units {
-            let message = "a unit in this heading has a number before it";
-            return Err(Diagnostic::error(message));
-        }
-    }
-    Ok(kept.join("\n"))
-}
-
-/// Brackets after a column's label must hold a unit of that column, or an argument as in `B(H)`.
-fn check_brackets(text: &str) -> Result<()> {
-    for (place, _) in text.match_indices(['(', '[']) {
-        let Some(column) = words(&text[..place]).last().and_then(column_labelled) else {
-            continue;
+fn in_si_units(pairs: Vec<[f64; 2]>, heading: &Span) -> Result<Vec<[f64; 2]>> {
+    let read = BhHeading::read(heading.text()).map_err(|error| error.at(heading).note(UNITS))?;
+    let point = |[first, second]: [f64; 2]| {
+        let [h, b] = if read.has_b_first {
+            [second, first]
+        } else {
+            [first, second]
         };
-        let after = &text[place + 1..];
-        let inside = after.split([')', ']']).next().unwrap_or_default();
-        let mut units = words(inside).filter_map(BhUnit::parse);
-        let has_unit = units.any(|unit| unit.column == column);
-        if !has_unit && !matches!(inside, "h" | "b") {
-            let message = format!("`{inside}` in this heading is no known unit of {column}");
-            return Err(Diagnostic::error(message));
-        }
-    }
-    Ok(())
+        [h * read.units[0], b * read.units[1]]
+    };
+    Ok(pairs.into_iter().map(point).collect())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::column_units;
-
-    #[test]
-    fn reads_the_units_of_data_sheets() {
-        for (heading, wanted) in [
-            ("H,B", [1.0, 1.0]),
-            ("# N87 (25 °C), T = 25, B(H)\nH [A/m];B [mT]", [1.0, 1e-3]),
-            ("H (At/cm),B (T)", [100.0, 1.0]),
-            ("H (kA m-1),B (Wb/m²)", [1e3, 1.0]),
-            ("H / A·cm⁻¹\tB / µT", [100.0, 1e-6]),
-            (
-                "Field strength (A/in),Flux density (kilogauss)",
-                [39.37, 0.1],
-            ),
-            ("H (ampere-turns per inch) B (kG)", [39.37, 0.1]),
-            ("H,B\nmA/cm,Tesla", [0.1, 1.0]),
-            (
-                "# B-H curve up to 15 Oe\nN87 (Bsat 490 mT)\nH,B",
-                [1.0, 1.0],
-            ),
-            ("H_kOe,B_G", [79577.0, 1e-4]),
-        ] {
-            let units = column_units(heading).unwrap();
-            for (unit, wanted) in units.into_iter().zip(wanted) {
-                assert!((unit / wanted - 1.0).abs() < 1e-4, "{heading}: {units:?}");
+/// One with a footer, or with more than two columns.
+fn read_table(file: &Arc<SourceFile>) -> Result<Vec<[f64; 2]>> {
+    let table = TextTable::read(file)?;
+    let head = Span::new(
+        file,
+        0..table.head.last().map_or(0, |line| line.span.range().end),
+    );
+    if table.width() == 2 {
+        return in_si_units(pairs(&table, [0, 1])?, &head);
+    }
+    let Some((headings, span)) = table.headings(|cell| column_named(cell).is_some()) else {
+        return in_si_units(pairs(&table, unnamed_columns(&table)?)?, &head);
+    };
+    let only = |wanted: BhColumn| {
+        let holds_it = |&column: &usize| column_named(&headings[column]) == Some(wanted);
+        match (0..headings.len()).filter(holds_it).collect::<Vec<_>>()[..] {
+            [column] => Ok(column),
+            [] => Err(span
+                .error(format!("no column is named {wanted}"))
+                .note(UNITS)),
+            _ => {
+                let error = span.error(format!("more than one column holds {wanted}"));
+                Err(error.note("keep the one that is meant, or rename the others"))
             }
         }
-    }
+    };
+    let columns = [only(BhColumn::H)?, only(BhColumn::B)?];
+    let both = format!("{} {}", headings[columns[0]], headings[columns[1]]);
+    let read = BhHeading::read(&both).map_err(|error| error.at(span).note(UNITS))?;
+    let scaled = |[h, b]: [f64; 2]| [h * read.units[0], b * read.units[1]];
+    Ok(pairs(&table, columns)?.into_iter().map(scaled).collect())
+}
 
-    #[test]
-    fn refuses_unknown_units_factors_and_swapped_columns() {
-        for heading in [
-            "H (A/ft),B (T)",
-            "H (A/m),B (lines/in2)",
-            "H (10^3 A/m),B (T)",
-            "B (mT),H (A/m)",
-            "H (x1000 A/m),B (T)",
-            "H,B\n1000 A/m,T",
-            "mu0*H (mT),B (T)",
-        ] {
-            assert!(column_units(heading).is_err(), "{heading}");
-        }
+/// Three columns without names can be told apart if the first counts the rows, or the last is the
+/// permeability.
+fn unnamed_columns(table: &TextTable) -> Result<[usize; 2]> {
+    let value = |row: &TableLine, column: usize| cell_value(row.cell(column)).unwrap_or(f64::NAN);
+    let counts_on = |pair: &[TableLine]| value(&pair[1], 0) == value(&pair[0], 0) + 1.0;
+    let has_permeability = |row: &TableLine| {
+        let permeability = value(row, 1) / (MU_0 * value(row, 0));
+        value(row, 0) == 0.0 || (value(row, 2) / permeability - 1.0).abs() < PERMEABILITY_TOLERANCE
+    };
+    if table.width() == 3 && table.rows.iter().all(has_permeability) {
+        return Ok([0, 1]);
     }
+    if table.width() == 3 && table.rows.len() > 1 && table.rows.windows(2).all(counts_on) {
+        return Ok([1, 2]);
+    }
+    let error = table.rows[0]
+        .span
+        .error("it is not clear which columns are H and B");
+    Err(error.note("name them in a line above, such as `H (A/m), B (T), mu_r`"))
+}
+
+fn pairs(table: &TextTable, columns: [usize; 2]) -> Result<Vec<[f64; 2]>> {
+    let pair = |row: &TableLine| match columns.map(|column| cell_value(row.cell(column))) {
+        [Some(first), Some(second)] => Ok([first, second]),
+        _ => Err(row
+            .span
+            .error("this row lacks H or B")
+            .note("give both, or remove the row")),
+    };
+    table.rows.iter().map(pair).collect()
 }

@@ -7,7 +7,7 @@ use toml::de::DeTable;
 
 use super::area::{read_area, read_rect, read_shape};
 use super::core::read_core;
-use super::material::read_materials;
+use super::material::{read_fitted_material, read_materials};
 use super::mesh::{MeshParser, read_mesh};
 use super::overrides::Override;
 use super::parameters::read_parameters;
@@ -75,9 +75,10 @@ pub fn read_spec(
         origin: root.origin(),
         ..DeviceSpec::default()
     };
-    spec.materials = read_materials(root, &mut spec.bh_files)?;
+    spec.materials = read_materials(root, &mut spec.material_files)?;
     if let Some(core) = root.optional("core", TomlTable::of)? {
         read_core(&core, &mut spec)?;
+        read_fitted_material(&core, &mut spec)?;
     }
     if spec.named_core.is_some() {
         root.refuse(&KEYS_OF_DRAWN_DEVICES, BESIDE_A_SHAPE)?;
@@ -97,6 +98,7 @@ pub fn read_spec(
     spec.is_open = root.optional("boundary", |value| value.choice(&IS_OPEN))? == Some(true);
     for table in root.tables("regions")? {
         spec.regions.push(read_region(&table, meshing)?);
+        read_fitted_material(&table, &mut spec)?;
     }
     for table in root.tables("windings")? {
         spec.windings.push(read_winding(&table, meshing)?);
@@ -156,9 +158,16 @@ fn read_symmetry(root: &TomlTable, has_core: bool) -> Result<Symmetry> {
 fn read_region(table: &TomlTable, meshing: Meshing) -> Result<RegionSpec> {
     let has_group = !matches!(meshing, Meshing::BuiltIn);
     if has_group {
-        table.allow_only(&["name", "material", "group"])?;
+        table.allow_only(&["name", "material", "temperature", "group"])?;
     } else {
-        table.allow_only(&["name", "material", "rect", "polygon", "circle"])?;
+        table.allow_only(&[
+            "name",
+            "material",
+            "temperature",
+            "rect",
+            "polygon",
+            "circle",
+        ])?;
     }
     let material = table.require("material", "\"air\"")?.text()?;
     let area = if has_group {
@@ -169,6 +178,7 @@ fn read_region(table: &TomlTable, meshing: Meshing) -> Result<RegionSpec> {
     Ok(RegionSpec {
         name: table.optional("name", TomlValue::text)?.map(String::from),
         material: material.into(),
+        temperature: table.optional("temperature", TomlValue::number)?,
         area,
         origin: table.origin(),
     })

@@ -1,12 +1,14 @@
-//! Reads the `[materials]` tables.
+//! Reads the `[materials]` tables, and the files that materials name.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::bh_file::read_bh_file;
 use super::conductivity::read_conductivity;
+use super::material_file::{is_material_file, read_material_file};
 use super::table::TomlTable;
 use super::value::TomlValue;
-use crate::field::spec::{MaterialSpec, Steinmetz};
+use crate::field::spec::{DeviceSpec, MaterialSpec, Steinmetz};
 use crate::report::{Result, SourceFile, fingerprint, locate};
 
 const KEYS: [&str; 8] = [
@@ -20,21 +22,24 @@ const KEYS: [&str; 8] = [
     "steinmetz",
 ];
 
-/// Each file of B-H points that is read joins `bh_files`, with its fingerprint.
+/// Each file of B-H points that is read joins `material_files`, with its fingerprint.
 pub fn read_materials(
     root: &TomlTable,
-    bh_files: &mut Vec<(PathBuf, u64)>,
+    material_files: &mut Vec<(PathBuf, u64)>,
 ) -> Result<Vec<MaterialSpec>> {
     let mut materials = Vec::new();
     if let Some(table) = root.optional("materials", TomlTable::of)? {
         for value in table.values() {
-            materials.push(read_material(&value, bh_files)?);
+            materials.push(read_material(&value, material_files)?);
         }
     }
     Ok(materials)
 }
 
-fn read_material(value: &TomlValue, bh_files: &mut Vec<(PathBuf, u64)>) -> Result<MaterialSpec> {
+fn read_material(
+    value: &TomlValue,
+    material_files: &mut Vec<(PathBuf, u64)>,
+) -> Result<MaterialSpec> {
     let table = TomlTable::of(value)?;
     table.allow_only(&KEYS)?;
     let mut material = MaterialSpec {
@@ -43,7 +48,7 @@ fn read_material(value: &TomlValue, bh_files: &mut Vec<(PathBuf, u64)>) -> Resul
         temperature: table.optional("temperature", TomlValue::number)?,
         stacking_factor: table.optional("stacking_factor", TomlValue::number)?,
         sheet_thickness: table.optional("sheet_thickness", TomlValue::length)?,
-        bh_points: table.optional("bh", |value| read_bh_points(value, bh_files))?,
+        bh_points: table.optional("bh", |value| read_bh_points(value, material_files))?,
         relative_permeability: table.optional("mu_r", TomlValue::number)?,
         steinmetz: None,
         origin: table.origin(),
@@ -56,15 +61,50 @@ fn read_material(value: &TomlValue, bh_files: &mut Vec<(PathBuf, u64)>) -> Resul
 }
 
 /// From a list of pairs, or from the file that the value names.
-fn read_bh_points(value: &TomlValue, bh_files: &mut Vec<(PathBuf, u64)>) -> Result<Vec<[f64; 2]>> {
+fn read_bh_points(
+    value: &TomlValue,
+    material_files: &mut Vec<(PathBuf, u64)>,
+) -> Result<Vec<[f64; 2]>> {
     let Some(name) = value.as_text() else {
         let pairs = value.list()?;
         return pairs.iter().map(|pair| pair.numbers("[H, B]")).collect();
     };
+    read_bh_file(&read_beside(value, name, material_files)?)
+}
+
+/// Adds the table's `material` to the device's fitted ones, if it is the name of a file.
+pub fn read_fitted_material(table: &TomlTable, device: &mut DeviceSpec) -> Result<()> {
+    let Some(value) = table.get("material") else {
+        return Ok(());
+    };
+    let name = value.text()?.trim();
+    let is_own = device
+        .materials
+        .iter()
+        .any(|own| own.name.eq_ignore_ascii_case(name));
+    let is_known = device
+        .fitted_materials
+        .iter()
+        .any(|(known, _)| known == name);
+    if is_material_file(name) && !is_own && !is_known {
+        let file = read_beside(&value, name, &mut device.material_files)?;
+        device
+            .fitted_materials
+            .push((name.into(), read_material_file(&file)?));
+    }
+    Ok(())
+}
+
+/// Reads the file that a value names, and adds it to `files` with its fingerprint.
+fn read_beside(
+    value: &TomlValue,
+    name: &str,
+    files: &mut Vec<(PathBuf, u64)>,
+) -> Result<Arc<SourceFile>> {
     let path = locate(&value.span.file, name);
     let file = SourceFile::read(&path).map_err(|error| error.at(&value.span))?;
-    bh_files.push((path, fingerprint([file.text.as_bytes()].into_iter())));
-    read_bh_file(&file)
+    files.push((path, fingerprint([file.text.as_bytes()].into_iter())));
+    Ok(file)
 }
 
 fn read_steinmetz(table: &TomlTable) -> Result<Steinmetz> {

@@ -12,7 +12,7 @@ use crate::field::spec::settings::{
 };
 use crate::report::{Diagnostic, Result, suggest};
 
-pub const SETTING_KEYS: [&str; 12] = [
+pub const SETTING_KEYS: [&str; 13] = [
     "field",
     "conductance",
     "classical_quadrature",
@@ -25,6 +25,7 @@ pub const SETTING_KEYS: [&str; 12] = [
     "mesh_size",
     "mesh_refinement",
     "winding_cells",
+    "prior_current",
 ];
 const CONDUCTANCES: [(&str, Conductance); 2] = [
     ("stabilized", Conductance::Stabilized),
@@ -66,6 +67,7 @@ fn apply(value: &TomlValue, settings: &mut Settings) -> Result<()> {
         "mesh_size" => settings.mesh_size = Some(value.number_within(POSITIVE)? * value.scope.unit),
         "mesh_refinement" => settings.mesh_refinement = value.number_within(MESH_REFINEMENT)?,
         "winding_cells" => settings.winding_cells = value.whole(WINDING_CELLS)?,
+        "prior_current" => settings.prior_current = value.number()?,
         _ => return Err(unknown_override(value)),
     }
     Ok(())

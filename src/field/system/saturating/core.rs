@@ -7,8 +7,8 @@ use faer::Mat;
 use crate::field::fem::CellCurls;
 use crate::field::geometry::PlacedDevice;
 use crate::field::physics::material::{
-    BhCurve, MaterialLaw, MaterialPoint, MaterialPoints, PointStates, ReluctivityTensor,
-    STEADY_STEP,
+    BhCurve, HystereticLaw, MaterialLaw, MaterialPoint, MaterialPoints, PointStates,
+    ReluctivityTensor, STEADY_STEP,
 };
 use crate::linalg::sparse::Pencil;
 
@@ -19,7 +19,7 @@ const MOST_PAIRS: usize = 9 * 10 / 2;
 #[derive(Clone)]
 pub struct Core {
     region_names: Vec<String>,
-    cells: Vec<CoreCell>,
+    cells: Arc<[CoreCell]>,
     /// The quadrature points, cell by cell. Their responses leave out the initial reluctivity.
     points: MaterialPoints,
 }
@@ -29,6 +29,7 @@ struct CoreCell {
     unknowns: Vec<usize>,
     /// At each quadrature point, the curl of each unknown's basis function.
     curls: Vec<Vec<[f64; 2]>>,
+    positions: Vec<[f64; 2]>,
     /// Where each pair of its unknowns, up to the diagonal, stands in the pencil.
     places: Vec<usize>,
 }
@@ -44,6 +45,7 @@ impl CoreCell {
         }
         Self {
             unknowns: cell.unknowns,
+            positions: cell.points.iter().map(|point| point.position).collect(),
             curls: cell.points.into_iter().map(|point| point.curls).collect(),
             places,
         }
@@ -70,14 +72,18 @@ impl Core {
                 cells.push(CoreCell::new(cell, pencil));
             }
             region_names.push(region.name.clone());
-            laws.push(Arc::new(BhCurve::new(table)));
+            let curve = Arc::new(BhCurve::new(table));
+            laws.push(match &region.material.hysteresis {
+                Some(hysteresis) => Arc::new(HystereticLaw::new(curve, hysteresis)),
+                None => curve,
+            });
         }
         if cells.is_empty() {
             return None;
         }
         Some(Self {
             region_names,
-            cells,
+            cells: cells.into(),
             points: MaterialPoints::new(laws, |law| law.initial_reluctivity(), &points),
         })
     }
@@ -89,6 +95,14 @@ impl Core {
         let points: Vec<MaterialPoint> = self.points.iter().collect();
         Self {
             points: MaterialPoints::new(laws, |law| law.initial_reluctivity(), &points),
+            ..self.clone()
+        }
+    }
+
+    /// The same cells with only the middle curve of each law.
+    pub fn without_memory(&self) -> Self {
+        Self {
+            points: self.points.without_memory(),
             ..self.clone()
         }
     }
@@ -110,6 +124,35 @@ impl Core {
                 .iter()
                 .map(move |curls| (unknowns, curls.as_slice()))
         })
+    }
+
+    /// For each point, the unknowns of its cell and where it lies.
+    pub fn point_places(&self) -> impl Iterator<Item = (&[usize], [f64; 2])> {
+        self.cells.iter().flat_map(|cell| {
+            let unknowns = cell.unknowns.as_slice();
+            cell.positions
+                .iter()
+                .map(move |&position| (unknowns, position))
+        })
+    }
+
+    /// B at each point.
+    pub fn densities_of(&self, field: &[f64]) -> Vec<[f64; 2]> {
+        let mut densities = vec![[0.0; 2]; self.points.count()];
+        self.find_densities(field, &mut densities);
+        densities
+    }
+
+    /// The force of the core on a field, were it linear with its initial reluctivity.
+    pub fn initial_force(&self, field: &[f64]) -> Vec<f64> {
+        let mut strengths = self.densities_of(field);
+        let reluctivities = self.points.of_each_law(|law| law.initial_reluctivity());
+        for (strength, reluctivity) in strengths.iter_mut().zip(reluctivities) {
+            *strength = strength.map(|density| reluctivity * density);
+        }
+        let mut force = vec![0.0; field.len()];
+        self.force(&strengths, &mut force);
+        force
     }
 
     /// Writes B at each point.
@@ -155,7 +198,7 @@ impl Core {
     pub fn stiffness(&self, tangents: &[ReluctivityTensor]) -> Vec<(usize, f64)> {
         let mut entries = Vec::with_capacity(MOST_PAIRS * self.cells.len());
         let mut weighted = tangents.iter().zip(self.points.volumes());
-        for cell in &self.cells {
+        for cell in self.cells.iter() {
             let mut triangle = [0.0; MOST_PAIRS];
             for (curls, (&tangent, &volume)) in cell.curls.iter().zip(&mut weighted) {
                 add_point_stiffness(&mut triangle, curls, tangent, volume);
@@ -166,7 +209,7 @@ impl Core {
     }
 
     /// The stiffness at a field that is reached slowly from these states.
-    pub fn static_stiffness(&self, mut states: PointStates, field: &[f64]) -> Vec<(usize, f64)> {
+    fn static_stiffness(&self, mut states: PointStates, field: &[f64]) -> Vec<(usize, f64)> {
         let mut strengths = vec![[0.0; 2]; self.points.count()];
         states.begin(STEADY_STEP);
         self.respond(&mut states, field, &mut strengths);
@@ -176,6 +219,11 @@ impl Core {
     /// The stiffness at a field on the initial magnetization curve.
     pub fn virgin_stiffness(&self, field: &[f64]) -> Vec<(usize, f64)> {
         self.static_stiffness(self.points.demagnetized(), field)
+    }
+
+    /// The stiffness that a small signal meets at a field, whatever the past.
+    pub fn reversible_stiffness(&self, field: &[f64]) -> Vec<(usize, f64)> {
+        self.static_stiffness(self.points.at_rest(&self.densities_of(field)), field)
     }
 
     /// The stiffness of one reluctivity throughout.

@@ -3,7 +3,7 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use crate::field::physics::material::{MaterialPoints, PointStates};
+use crate::field::physics::material::PointStates;
 use crate::linalg::Formula;
 use crate::report::Result;
 
@@ -16,10 +16,41 @@ pub struct DirectLinkage<'a> {
     pub fluxes: &'a [f64],
 }
 
+/// What a core remembers. Each iteration of a step starts from the accepted states, and writes
+/// trial states.
+pub trait CoreStates: Clone + Send + Sync {
+    /// Starts an attempt at a step of this length.
+    fn begin(&mut self, step: f64);
+
+    /// Commits the trial states.
+    fn accept(&mut self);
+
+    /// For each region, the power that turns into heat at the last accepted point.
+    fn losses(&self) -> &[f64];
+}
+
+impl CoreStates for PointStates {
+    #[inline]
+    fn begin(&mut self, step: f64) {
+        PointStates::begin(self, step);
+    }
+
+    #[inline]
+    fn accept(&mut self) {
+        PointStates::accept(self);
+    }
+
+    fn losses(&self) -> &[f64] {
+        PointStates::losses(self)
+    }
+}
+
 /// Q s − f + ∇W(s) = D i, for one time step after another.
 pub trait SaturatingEquations: Clone + Send + Sync + 'static {
-    /// Where the core's laws are evaluated.
-    fn points(&self) -> &MaterialPoints;
+    type States: CoreStates;
+
+    /// Those of a core that has never been magnetized.
+    fn demagnetized(&self) -> Self::States;
 
     /// Sets Q, D and f for this step.
     fn begin(&mut self, formula: &Formula) -> Result<()>;
@@ -36,10 +67,10 @@ pub trait SaturatingEquations: Clone + Send + Sync + 'static {
     fn linear_force(&mut self, field: &[f64], force: &mut [f64]);
 
     /// ∇W. The points' tangents and trial states are left in `states`.
-    fn core_force(&mut self, states: &mut PointStates, field: &[f64], force: &mut [f64]);
+    fn core_force(&mut self, states: &mut Self::States, field: &[f64], force: &mut [f64]);
 
     /// Factors Q + ∇²W, with the tangents that the last [`Self::core_force`] left.
-    fn factor(&mut self, states: &PointStates) -> Result<()>;
+    fn factor(&mut self, states: &Self::States) -> Result<()>;
 
     /// Solves with those factors.
     fn solve(&self, forces: &Mat<f64>, solutions: &mut Mat<f64>);
@@ -51,10 +82,5 @@ pub trait SaturatingEquations: Clone + Send + Sync + 'static {
     fn eddy_loss(&self, part: Option<usize>) -> f64;
 
     /// The impedance for small signals around the last accepted point, which has this field.
-    fn impedance(&self, states: &PointStates, field: &[f64], omega: f64) -> Result<Mat<Complex64>>;
-
-    /// The fields that the entries of s stand for, unless s is every unknown.
-    fn basis(&self) -> Option<&Mat<f64>> {
-        None
-    }
+    fn impedance(&self, field: &[f64], omega: f64) -> Result<Mat<Complex64>>;
 }

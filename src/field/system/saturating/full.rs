@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use super::core::Core;
 use super::equations::SaturatingEquations;
 use super::history::FieldHistory;
-use crate::field::physics::material::{MaterialPoints, PointStates};
+use crate::field::physics::material::PointStates;
 use crate::field::system::FullModel;
 use crate::linalg::Formula;
 use crate::linalg::dense::column_of;
@@ -44,8 +44,10 @@ impl FullEquations {
 }
 
 impl SaturatingEquations for FullEquations {
-    fn points(&self) -> &MaterialPoints {
-        self.core.points()
+    type States = PointStates;
+
+    fn demagnetized(&self) -> PointStates {
+        self.core.points().demagnetized()
     }
 
     fn begin(&mut self, formula: &Formula) -> Result<()> {
@@ -95,8 +97,8 @@ impl SaturatingEquations for FullEquations {
         self.history.eddy_loss(part)
     }
 
-    fn impedance(&self, states: &PointStates, field: &[f64], omega: f64) -> Result<Mat<Complex64>> {
-        let stiffness = self.core.static_stiffness(states.clone(), field);
+    fn impedance(&self, field: &[f64], omega: f64) -> Result<Mat<Complex64>> {
+        let stiffness = self.core.reversible_stiffness(field);
         self.history.model().impedance(omega, &stiffness)
     }
 }

@@ -17,10 +17,12 @@ mod equations;
 mod full;
 mod history;
 mod iterate;
+mod main_flux;
 mod solver;
 
 pub use core::Core;
-pub use equations::{DirectLinkage, SaturatingEquations};
+pub use equations::{CoreStates, DirectLinkage, SaturatingEquations};
 pub use full::FullEquations;
 pub use history::FieldHistory;
+pub use main_flux::MainFlux;
 pub use solver::SaturatingSolver;

@@ -7,9 +7,9 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::equations::SaturatingEquations;
+use super::equations::{CoreStates, SaturatingEquations};
 use super::iterate::{FieldIterate, TangentLoads};
-use crate::field::physics::material::{PointStates, STEADY_STEP};
+use crate::field::physics::material::STEADY_STEP;
 use crate::linalg::dense::{add_scaled, dot};
 use crate::linalg::{Formula, History};
 use crate::report::{Diagnostic, Result, Severity};
@@ -43,9 +43,9 @@ enum TangentStatus {
 
 /// The field of a saturating device in time, and the states of its core.
 #[derive(Clone)]
-pub struct SaturatingSolver<E> {
+pub struct SaturatingSolver<E: SaturatingEquations> {
     equations: E,
-    states: PointStates,
+    states: E::States,
     formula: Formula,
     /// The length of the last accepted time step.
     last_step: f64,
@@ -77,7 +77,7 @@ impl<E: SaturatingEquations> SaturatingSolver<E> {
     pub fn new(equations: E) -> Self {
         let (size, windings) = equations.drive().shape();
         Self {
-            states: equations.points().demagnetized(),
+            states: equations.demagnetized(),
             equations,
             formula: Formula::STEADY,
             last_step: 0.0,
@@ -356,6 +356,53 @@ impl<E: SaturatingEquations> SaturatingSolver<E> {
         &self.equations
     }
 
+    /// For a change to the core that leaves the accepted point as it is. The step must begin anew.
+    pub fn equations_mut(&mut self) -> &mut E {
+        &mut self.equations
+    }
+
+    pub fn states(&self) -> &E::States {
+        &self.states
+    }
+
+    /// That of the last [`Self::begin`].
+    pub fn formula(&self) -> Formula {
+        self.formula
+    }
+
+    /// Takes a step that was solved elsewhere into the past. It ended with this field and these
+    /// flux linkages. The equations must have followed it already.
+    pub fn follow(&mut self, formula: &Formula, field: &[f64], fluxes: &[f64]) {
+        self.formula = *formula;
+        self.last_step = self.step_length().unwrap_or(0.0);
+        let pasts = self.past_field.iter_mut().chain(&mut self.past_fluxes);
+        for (past, &value) in pasts.zip(field.iter().chain(fluxes)) {
+            formula.advance(past, value);
+        }
+        self.accepted.field.copy_from_slice(field);
+    }
+
+    /// Gives the core these states and this force at the point that was last followed.
+    pub fn adopt(&mut self, states: E::States, core_force: &[f64]) {
+        self.states = states;
+        self.accepted.core_force.copy_from_slice(core_force);
+    }
+
+    /// The field that was last tried.
+    pub fn trial_field(&self) -> &[f64] {
+        &self.trial.field
+    }
+
+    /// ∇W at the last accepted point.
+    pub fn core_force(&self) -> &[f64] {
+        &self.accepted.core_force
+    }
+
+    /// The length of the last accepted step, or zero if that was to a static field.
+    pub fn last_step(&self) -> f64 {
+        self.last_step
+    }
+
     /// At the last accepted point.
     pub fn field(&self) -> &[f64] {
         &self.accepted.field
@@ -372,14 +419,14 @@ impl<E: SaturatingEquations> SaturatingSolver<E> {
         pairs.map(|(weight, flux)| weight * flux.value).sum()
     }
 
-    /// For each region of the core, the mean loss of its law in the last accepted step.
+    /// For each region of the core, the loss of its law at the last accepted point.
     pub fn core_losses(&self) -> &[f64] {
         self.states.losses()
     }
 
     /// For small signals around the last accepted point.
     pub fn impedance(&self, omega: f64) -> Result<Mat<Complex64>> {
-        self.equations.impedance(&self.states, self.field(), omega)
+        self.equations.impedance(self.field(), omega)
     }
 
     /// The field's change for a unit current in each winding, along the last tangent.

@@ -2,18 +2,19 @@
 
 use faer::Mat;
 
-use super::equations::ReducedEquations;
 use super::points::ProjectedPoints;
 use super::training::{TrainedCore, train};
 use crate::field::reduction::tests::{FERRITE, choke};
-use crate::field::system::saturating::SaturatingSolver;
 use crate::linalg::dense::{column_of, eigen};
 
 fn trained_choke() -> TrainedCore {
     let model = choke(FERRITE, &[]);
-    let full = &model.built().unwrap().full;
     let linear = model.reduced.as_ref().unwrap();
-    train(full, model.core().unwrap(), linear, &model.band().unwrap()).unwrap()
+    train(
+        &model.unreduced_core(model.core().unwrap()).unwrap(),
+        linear,
+    )
+    .unwrap()
 }
 
 /// ∇W, but for the part that is summed exactly.
@@ -33,7 +34,7 @@ fn few_points_give_the_force_of_all_and_the_full_models_flux() {
     let all = ProjectedPoints::all(&model.unreduced.core, &model.basis);
     assert!(10 * model.points.material.count() < all.material.count());
 
-    let mut reduced = SaturatingSolver::new(ReducedEquations::new(model.clone()));
+    let mut reduced = model.solver();
     let mut full = model.unreduced.solver();
     for current in [13.0, 47.0, 83.0, 170.0, 900.0] {
         for _ in 0..2 {

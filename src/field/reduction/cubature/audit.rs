@@ -1,25 +1,31 @@
 //! Watches a run of the reduced saturating model for the two ways in which it can be wrong.
 //!
 //! The core may saturate beyond the snapshots. Or a small ripple may sit on a sharp knee, where the
-//! few points give the slope of H(B) poorly; so the last swing of a transient is repeated with the
-//! full model.
+//! few points give the slope of H(B) poorly; so the ripples on which a transient has dwelt are
+//! repeated with the full model.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::equations::ReducedEquations;
+use rayon::prelude::*;
+
 use super::model::ReducedCore;
 use crate::field::system::saturating::{SaturatingEquations, SaturatingSolver};
 use crate::linalg::Formula;
 use crate::report::Result;
 
-/// Above this relative error of the last swing's inductance, the user is warned.
+/// Above this relative error of a ripple's inductance, the user is warned.
 const INDUCTANCE_LIMIT: f64 = 0.03;
 /// The square of B may pass the trained range by this factor, as it can at the last snapshot.
 const RANGE_MARGIN: f64 = 1.001;
-/// The last swing is that of the last one or two windows. Each is as long as the steps so far
-/// divided by the first number, and at least the second, so that it is likely to span a period.
+/// A run is cut into windows, each with one swing. Each is as long as the steps so far divided by
+/// the first number, and at least the second, so that it is likely to span a period.
 const WINDOWS: usize = 32;
 const SHORTEST_WINDOW: usize = 100;
+/// Ripples count as one if the squares of their B are within this ratio.
+const SAME_DEPTH: f64 = 1.05;
+/// So many are checked: those with the most steps.
+const CHECKED_RIPPLES: usize = 8;
 /// A swing in which the square of B falls to this share is covered by the training's own check.
 const WIDE_SWING: f64 = 0.25;
 /// A smaller relative change of the currents counts as none.
@@ -108,7 +114,8 @@ pub struct Audit {
     steps: usize,
     window_end: usize,
     this_window: Option<CoreSwing>,
-    window_before: Option<CoreSwing>,
+    /// By their depth: the steps spent there, and the last swing.
+    ripples: BTreeMap<i64, (usize, CoreSwing)>,
 }
 
 impl Audit {
@@ -119,7 +126,7 @@ impl Audit {
             steps: 0,
             window_end: 0,
             this_window: None,
-            window_before: None,
+            ripples: BTreeMap::new(),
         }
     }
 
@@ -132,8 +139,8 @@ impl Audit {
             return;
         }
         if self.steps == self.window_end {
+            self.close_window();
             self.window_end += SHORTEST_WINDOW.max(self.steps / WINDOWS);
-            self.window_before = self.this_window.take();
         }
         self.steps += 1;
         match &mut self.this_window {
@@ -147,34 +154,44 @@ impl Audit {
         if self.has_left_range {
             return Some("saturates beyond the range of its reduced model".into());
         }
-        let ripple = self.last_swing().filter(CoreSwing::is_small_ripple)?;
-        let Ok(error) = self.inductance_error(&ripple) else {
+        let mut ended = self.clone();
+        ended.close_window();
+        let mut ripples: Vec<_> = ended.ripples.into_values().collect();
+        ripples.sort_by_key(|&(steps, _)| std::cmp::Reverse(steps));
+        ripples.truncate(CHECKED_RIPPLES);
+        let checks = ripples
+            .par_iter()
+            .map(|(_, ripple)| self.inductance_error(ripple));
+        let Ok(errors) = checks.collect::<Result<Vec<f64>>>() else {
             return Some(
                 "has a reduced model that could not be checked against the full one".into(),
             );
         };
+        let error = errors
+            .into_iter()
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
         (error.abs() > INDUCTANCE_LIMIT).then(|| {
             format!(
-                "ends near its core's knee, where its reduced model's inductance is off by \
+                "dwells near its core's knee, where its reduced model's inductance is off by \
                  {:+.0} %",
                 100.0 * error
             )
         })
     }
 
-    fn last_swing(&self) -> Option<CoreSwing> {
-        let mut swing = self.this_window.clone()?;
-        if let Some(before) = &self.window_before {
-            for end in [&before.low, &before.high] {
-                swing.include(end.square_density, &end.currents);
-            }
-        }
-        Some(swing)
+    fn close_window(&mut self) {
+        let Some(swing) = self.this_window.take().filter(CoreSwing::is_small_ripple) else {
+            return;
+        };
+        let depth = swing.high.square_density.log(SAME_DEPTH).round() as i64;
+        let before = self.ripples.get(&depth).map_or(0, |&(steps, _)| steps);
+        let steps = SHORTEST_WINDOW.max(self.steps / WINDOWS);
+        self.ripples.insert(depth, (before + steps, swing));
     }
 
     fn inductance_error(&self, swing: &CoreSwing) -> Result<f64> {
         let wanted = swing.work(self.model.unreduced.solver())?;
-        let reduced = SaturatingSolver::new(ReducedEquations::new(self.model.clone()));
+        let reduced = self.model.solver();
         Ok(swing.work(reduced)? / wanted - 1.0)
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::points::ProjectedPoints;
 use crate::field::physics::material::{MaterialPoints, PointStates, ReluctivityTensor};
+use crate::field::reduction::saturating::CoreSampler;
 use crate::linalg::{Columns, Small, Symmetric};
 
 /// A point's share of the stiffness is renewed when it has changed by this much. A staler one costs
@@ -12,6 +13,7 @@ const STALE_SHARE: f64 = 0.03;
 
 /// The matrices of the points, laid out for small products.
 struct SamplerMaps {
+    material: MaterialPoints,
     /// From z to B at the points.
     to_densities: Small,
     /// From the weighted H at the points, followed by z, to the force.
@@ -23,7 +25,7 @@ struct SamplerMaps {
 }
 
 #[derive(Clone)]
-pub struct CoreSampler {
+pub struct PointSampler {
     maps: Arc<SamplerMaps>,
     /// Room for B or H at the points, followed by z.
     values: Vec<f64>,
@@ -33,7 +35,7 @@ pub struct CoreSampler {
     summed_tangents: Vec<ReluctivityTensor>,
 }
 
-impl CoreSampler {
+impl PointSampler {
     pub fn new(points: &ProjectedPoints) -> Self {
         let densities = &points.densities;
         let stiffness = -&points.surplus;
@@ -42,6 +44,7 @@ impl CoreSampler {
             .of_each_law(|law| 2.0 * law.least_reluctivity());
         let weighted = traces.iter().zip(points.material.volumes());
         let maps = SamplerMaps {
+            material: points.material.clone(),
             to_densities: Small::new(densities.as_ref()),
             to_force: Small::new(faer::concat![[densities.transpose(), stiffness]].as_ref()),
             shapes: Columns::new(densities.transpose()),
@@ -54,15 +57,17 @@ impl CoreSampler {
             summed_tangents: vec![ReluctivityTensor::default(); points.material.count()],
         }
     }
+}
 
-    /// ∇W. The points' tangents and trial states are left in `states`.
-    pub fn force(
-        &mut self,
-        material: &MaterialPoints,
-        states: &mut PointStates,
-        coordinates: &[f64],
-        force: &mut [f64],
-    ) {
+impl CoreSampler for PointSampler {
+    type States = PointStates;
+
+    fn demagnetized(&self) -> PointStates {
+        self.maps.material.demagnetized()
+    }
+
+    fn force(&mut self, states: &mut PointStates, coordinates: &[f64], force: &mut [f64]) {
+        let material = &self.maps.material;
         let (components, copy) = self.values.split_at_mut(2 * material.count());
         copy.copy_from_slice(coordinates);
         self.maps.to_densities.apply(coordinates, components);
@@ -75,8 +80,8 @@ impl CoreSampler {
         self.maps.to_force.apply(&self.values, force);
     }
 
-    /// Brings the stiffness near that of the tangents in `states`. Returns whether it changed.
-    pub fn renew_stiffness(&mut self, material: &MaterialPoints, states: &PointStates) -> bool {
+    fn renew_stiffness(&mut self, states: &PointStates) -> bool {
+        let material = &self.maps.material;
         let fresh = states.tangents().iter().zip(material.volumes());
         let summed = self.summed_tangents.iter_mut().zip(&self.maps.base_traces);
         let mut has_changed = false;
@@ -96,7 +101,7 @@ impl CoreSampler {
         has_changed
     }
 
-    pub fn stiffness(&self) -> &Symmetric {
+    fn stiffness(&self) -> &Symmetric {
         &self.stiffness
     }
 }

@@ -6,18 +6,16 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::basis::{CoreDirections, project_on_snapshots};
-use super::cubature::{TrainingState, select_points};
-use super::equations::ReducedEquations;
-use super::loops::excited_loops;
-use super::model::{ReducedCore, UnreducedCore};
+use super::model::ReducedCore;
 use super::points::ProjectedPoints;
+use super::selection::{TrainingState, select_points};
 use super::snapshots::{StaticSnapshot, take_snapshots};
 use super::validation::TrainingErrors;
-use crate::field::physics::network::Band;
 use crate::field::reduction::modes::{Modes, diagonalize};
 use crate::field::reduction::reduced::Reduced;
-use crate::field::system::FullModel;
-use crate::field::system::saturating::{Core, SaturatingEquations, SaturatingSolver};
+use crate::field::reduction::saturating::UnreducedCore;
+use crate::field::reduction::saturating::excited_loops;
+use crate::field::system::saturating::SaturatingEquations;
 use crate::linalg::dense::{append_columns, column_of};
 use crate::report::Result;
 
@@ -39,6 +37,9 @@ const THOROUGH: TrainingTolerances = TrainingTolerances {
     force: 1.5e-3,
 };
 
+/// Neighbouring states excite the same loops, so only one in so many chooses them.
+const STATE_STRIDE: usize = 3;
+
 /// A saturating device's reduced model, and how well it matches the full one.
 #[derive(Clone)]
 pub struct TrainedCore {
@@ -47,21 +48,10 @@ pub struct TrainedCore {
 }
 
 /// `linear` is the reduced model of the same device for small signals at zero current.
-pub fn train(
-    full: &Arc<FullModel>,
-    core: &Arc<Core>,
-    linear: &Reduced,
-    band: &Band,
-) -> Result<TrainedCore> {
-    let unreduced = UnreducedCore {
-        full: full.clone(),
-        core: core.clone(),
-        band: band.clone(),
-    };
-    let series = take_snapshots(&unreduced, &linear.network.dc_inductance())?;
+pub fn train(unreduced: &UnreducedCore, linear: &Reduced) -> Result<TrainedCore> {
+    let series = take_snapshots(unreduced, &linear.network.dc_inductance())?;
     let attempt = |tolerances: &TrainingTolerances| -> Result<TrainedCore> {
-        let (dense, modes) =
-            project_with_all_points(&unreduced, linear, &series, tolerances.field)?;
+        let (dense, modes) = project_with_all_points(unreduced, linear, &series, tolerances.field)?;
         let model = Arc::new(thin_out(
             Arc::new(dense),
             &modes,
@@ -91,7 +81,9 @@ fn project_with_all_points(
     series: &[Vec<StaticSnapshot>],
     tolerance: f64,
 ) -> Result<(ReducedCore, Modes)> {
-    let UnreducedCore { full, core, band } = unreduced;
+    let UnreducedCore {
+        full, core, band, ..
+    } = unreduced;
     let snapshots: Vec<&StaticSnapshot> = series.iter().flatten().collect();
     let mut projection = project_on_snapshots(unreduced, &linear.field, &snapshots, tolerance)?;
 
@@ -126,7 +118,14 @@ fn thin_out(
         .collect::<Result<Vec<_>>>()?;
     let states: Vec<TrainingState> = solved.into_iter().flatten().collect();
     let points = select_points(&dense.points, &states, &dense.air_stiffness, tolerance)?;
-    let loops = excited_loops(&modes.network, &points, &states, &dense.unreduced.band)?;
+    let stiffness_in = |state: &TrainingState| points.virgin_stiffness(&state.coordinates);
+    let stiffnesses: Vec<_> = states
+        .iter()
+        .step_by(STATE_STRIDE)
+        .map(stiffness_in)
+        .collect();
+    let UnreducedCore { full, band, .. } = &dense.unreduced;
+    let loops = excited_loops(&modes.network, full.resistance.len(), &stiffnesses, band)?;
     let depth = |state: &TrainingState| dense.square_density(state.coordinates.col_as_slice(0));
     Ok(ReducedCore {
         linear: Arc::new(modes.on_loops(&loops)?),
@@ -144,7 +143,7 @@ fn training_states(
     series: &[StaticSnapshot],
 ) -> Result<Vec<TrainingState>> {
     let size = model.basis.ncols();
-    let mut solver = SaturatingSolver::new(ReducedEquations::new(model.clone()));
+    let mut solver = model.solver();
     let mut states = Vec::new();
     for snapshot in series {
         solver.magnetize(&snapshot.currents)?;

@@ -9,9 +9,9 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{ColRef, Mat, MatMut, Par};
 use rayon::prelude::*;
 
-use super::cholesky::cholesky;
-use super::least_squares::positive_least_squares;
 use super::points::{ChosenPoint, ProjectedPoints};
+use crate::field::reduction::saturating::cholesky;
+use crate::field::reduction::saturating::positive_least_squares;
 use crate::report::Result;
 
 /// An error in the stiffness matters this much, relative to one in the force.
@@ -21,6 +21,10 @@ const STIFFNESS_WEIGHT: f64 = 0.03;
 const WINDOW_WEIGHT: f64 = 0.3;
 /// Without a condition on their sum, a point that no state saturates could get any weight.
 const VOLUME_WEIGHT: f64 = 0.1;
+/// With hysteresis, the points must also sum B to about the power that the loss grows with. This
+/// weighs that against the force.
+const LOSS_EXPONENT: f64 = 2.5;
+const LOSS_WEIGHT: f64 = 1.0;
 /// The force, the stiffness in two directions, and the window's field.
 const CONDITIONS_PER_COORDINATE: usize = 4;
 
@@ -130,7 +134,35 @@ impl Cubature<'_> {
             .enumerate()
             .map(fill_band)
             .collect::<Result<()>>()?;
+        if self
+            .all
+            .material
+            .laws()
+            .iter()
+            .any(|law| law.parts().is_some())
+        {
+            return Ok(faer::concat![[system], [self.loss_conditions(states)]]);
+        }
         Ok(system)
+    }
+
+    /// A row for each state.
+    fn loss_conditions(&self, states: &[TrainingState]) -> Mat<f64> {
+        let mut rows = Mat::zeros(states.len(), self.candidates.len() + 1);
+        for (row, state) in states.iter().enumerate() {
+            let components = &self.all.densities * &state.coordinates;
+            let (densities, _) = components.col_as_slice(0).as_chunks();
+            let weighted = densities.iter().zip(self.all.material.volumes());
+            let losses: Vec<f64> = weighted
+                .map(|(&[x, y], volume)| volume * x.hypot(y).powf(LOSS_EXPONENT))
+                .collect();
+            let total = losses.iter().sum::<f64>() + f64::MIN_POSITIVE;
+            for (column, &point) in self.candidates.iter().enumerate() {
+                rows[(row, column)] = LOSS_WEIGHT * losses[point] / total;
+            }
+            rows[(row, self.candidates.len())] = LOSS_WEIGHT;
+        }
+        rows
     }
 
     fn add_state(

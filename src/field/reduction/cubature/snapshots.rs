@@ -3,8 +3,8 @@
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::model::UnreducedCore;
-use super::ramp::CurrentRamp;
+use crate::field::reduction::saturating::UnreducedCore;
+use crate::field::reduction::saturating::{CurrentRamp, FastResponses};
 use crate::linalg::dense::column_of;
 use crate::report::Result;
 
@@ -24,9 +24,7 @@ pub struct StaticSnapshot {
     pub field: Mat<f64>,
     /// The field's change for a small, steady current in each winding.
     pub steady_responses: Mat<f64>,
-    /// Likewise, for currents that grow as exp(`shift` · t).
-    pub fast_responses: Mat<f64>,
-    pub shift: f64,
+    pub fast: FastResponses,
 }
 
 /// A series of rising currents for each way of magnetizing the core.
@@ -66,7 +64,9 @@ fn current_patterns(inductance: &Mat<f64>) -> Vec<Vec<f64>> {
 }
 
 fn take_series(unreduced: &UnreducedCore, pattern: &[f64]) -> Result<Vec<StaticSnapshot>> {
-    let UnreducedCore { full, core, band } = unreduced;
+    let UnreducedCore {
+        full, core, band, ..
+    } = unreduced;
     let force = &full.coupling * column_of(pattern);
     let mut ramp = CurrentRamp::new(full, core, pattern)?;
     let mut snapshots = Vec::new();
@@ -78,13 +78,11 @@ fn take_series(unreduced: &UnreducedCore, pattern: &[f64]) -> Result<Vec<StaticS
         inductances.push(inductance[(0, 0)]);
 
         let shift = band.top() * FAST_RATES[snapshots.len() % FAST_RATES.len()];
-        let factors = full.factor_stiffened(shift, &core.virgin_stiffness(field))?;
         snapshots.push(StaticSnapshot {
             currents,
             field: column_of(field),
             steady_responses,
-            fast_responses: factors.solve(full.coupling.as_ref()),
-            shift,
+            fast: FastResponses::new(full, shift, &core.virgin_stiffness(field))?,
         });
         if ramp.further_levels() >= FEWEST_FURTHER_LEVELS && is_like_air(&inductances) {
             break;

@@ -4,12 +4,12 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 use rayon::prelude::*;
 
-use super::cholesky::cholesky;
 use super::loss::project_keeping_losses;
-use super::model::UnreducedCore;
 use super::snapshots::StaticSnapshot;
 use crate::field::MU_0;
 use crate::field::reduction::projection::{Projected, eddy_forces, side_by_side};
+use crate::field::reduction::saturating::UnreducedCore;
+use crate::field::reduction::saturating::cholesky;
 use crate::field::system::saturating::Core;
 use crate::linalg::dense::{append_columns, eigen, leading_directions, scale_columns};
 use crate::report::Result;
@@ -97,7 +97,7 @@ fn enriched_fields(
         let block = faer::concat![[
             snapshot.field,
             snapshot.steady_responses,
-            snapshot.fast_responses
+            snapshot.fast.fields
         ]];
         append_columns(&mut fields, block.as_ref());
         weights.push(1.0);
@@ -134,7 +134,9 @@ fn gram_beyond(gram: &Mat<f64>, known: usize) -> Result<Mat<f64>> {
 /// Bampton, 1968). Flux that a saturated core pushes into the window would else pass through the
 /// foils. These fields add no shape to that in the core.
 fn screening_fields(unreduced: &UnreducedCore, shapes: &Mat<f64>) -> Result<Mat<f64>> {
-    let UnreducedCore { full, core, band } = unreduced;
+    let UnreducedCore {
+        full, core, band, ..
+    } = unreduced;
     let rigid = core.uniform_stiffness(RIGID / MU_0);
     let screen = |share: &f64| {
         let shift = share * band.top();

@@ -2,12 +2,9 @@
 
 use std::sync::Arc;
 
-use super::equations::ReducedEquations;
-use super::loss::reduced_loss_error;
 use super::model::ReducedCore;
 use super::snapshots::StaticSnapshot;
 use crate::field::system::FullModel;
-use crate::field::system::saturating::SaturatingSolver;
 use crate::linalg::dense::column_of;
 use crate::report::Result;
 
@@ -27,12 +24,17 @@ impl TrainingErrors {
     pub fn measure(model: &Arc<ReducedCore>, all_series: &[Vec<StaticSnapshot>]) -> Result<Self> {
         let mut worst = Self::default();
         for series in all_series {
-            let mut solver = SaturatingSolver::new(ReducedEquations::new(model.clone()));
+            let mut solver = model.solver();
             for snapshot in series {
                 solver.magnetize(&snapshot.currents)?;
                 let flux = solver.weighted_flux(&snapshot.currents);
                 let current = current_error(&model.unreduced.full, snapshot, flux);
-                let loss = reduced_loss_error(model, &column_of(solver.field()), snapshot);
+                let stiffness = model.points.virgin_stiffness(&column_of(solver.field()));
+                let network = &model.linear.network;
+                let loss =
+                    snapshot
+                        .fast
+                        .error_of_network(&model.unreduced.full, network, &stiffness);
                 worst.current = worst.current.max(current);
                 worst.loss = worst.loss.max(loss);
             }

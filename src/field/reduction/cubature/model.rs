@@ -1,29 +1,14 @@
-//! The reduced model of a saturating device, and the full model that it stands for.
+//! A linear network, and the few points of the core that close its extra ports.
 
 use std::sync::Arc;
 
 use faer::Mat;
 
 use super::points::ProjectedPoints;
-use crate::field::physics::network::Band;
+use super::sampler::PointSampler;
 use crate::field::reduction::reduced::Reduced;
-use crate::field::system::FullModel;
-use crate::field::system::saturating::{Core, FullEquations, SaturatingSolver};
-
-/// The field equations without reduction, and the band in which a reduced model must match them.
-#[derive(Clone)]
-pub struct UnreducedCore {
-    pub full: Arc<FullModel>,
-    pub core: Arc<Core>,
-    pub band: Band,
-}
-
-impl UnreducedCore {
-    /// At rest, with the core demagnetized.
-    pub fn solver(&self) -> SaturatingSolver<FullEquations> {
-        SaturatingSolver::new(FullEquations::new(self.full.clone(), self.core.clone()))
-    }
-}
+use crate::field::reduction::saturating::{ReducedEquations, UnreducedCore};
+use crate::field::system::saturating::SaturatingSolver;
 
 pub struct ReducedCore {
     /// Its ports are the windings, and then one for each coordinate z.
@@ -39,6 +24,16 @@ pub struct ReducedCore {
 }
 
 impl ReducedCore {
+    /// At rest, with the core demagnetized.
+    pub fn solver(&self) -> SaturatingSolver<ReducedEquations<PointSampler>> {
+        let sampler = PointSampler::new(&self.points);
+        SaturatingSolver::new(ReducedEquations::new(
+            &self.linear,
+            sampler,
+            &self.unreduced,
+        ))
+    }
+
     /// ∫ B²/μ₀ over the core, which measures how deeply it is magnetized.
     #[inline]
     pub fn square_density(&self, coordinates: &[f64]) -> f64 {
