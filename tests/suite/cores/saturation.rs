@@ -12,8 +12,6 @@ const RAMP_FLUX_ERROR: f64 = 3e-3;
 const ENERGY_BALANCE_ERROR: f64 = 1e-3;
 const PEAK_CURRENT_ERROR: f64 = 5e-3;
 const SMALL_RIPPLE_ERROR: f64 = 0.03;
-/// Where the slope wavers between two rungs.
-const HIDDEN_BEND_ERROR: f64 = 0.045;
 const LARGE_RIPPLE_ERROR: f64 = 5e-3;
 const UNGAPPED_LOSS_ERROR: f64 = 0.03;
 const GAPPED_LOSS_ERROR: f64 = 0.08;
@@ -174,7 +172,9 @@ fn a_reduced_core_keeps_the_loss_at_any_bias() {
 #[test]
 fn a_small_ripple_on_a_sharp_knee_has_the_full_models_inductance() {
     let folder = choke_with_a_sharp_knee();
-    for bias in [10.0, 18.0, 20.0, -22.0, 23.0, 24.0, 25.0, -27.0, 30.0, 40.0] {
+    for bias in [
+        10.0, 15.675, 18.0, 20.0, -22.0, 23.0, 24.0, 25.0, -27.0, 30.0, 40.0,
+    ] {
         let ripple: f64 = 1e-3 * bias;
         let results = run(&format!(
             "{}
@@ -193,12 +193,7 @@ fn a_small_ripple_on_a_sharp_knee_has_the_full_models_inductance() {
             "small ripple at {bias} A: {:+.1} %",
             100.0 * (inductance / wanted - 1.0)
         );
-        let limit = if bias == 30.0 {
-            HIDDEN_BEND_ERROR
-        } else {
-            SMALL_RIPPLE_ERROR
-        };
-        assert_near(inductance, wanted, limit);
+        assert_near(inductance, wanted, SMALL_RIPPLE_ERROR);
     }
 }
 

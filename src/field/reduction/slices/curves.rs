@@ -122,11 +122,7 @@ impl SliceCurves {
 
     /// Goes on from the rung that they end at, to the next.
     pub fn extend(&mut self, network: &SliceNetwork, [low, high]: [&Rung; 2]) -> Result<()> {
-        // The path is measured in current and flux alike, so that neither plateau is steep on it.
-        let width = high.current - low.current;
-        let height = high.flux[0] - low.flux[0];
-        let [first_pace, last_pace] =
-            [low, high].map(|rung| 2.0 / (1.0 / width + rung.flux[1] / height));
+        let [first_pace, last_pace] = low.paces(high);
         let [[start, first_change], [end, last_change]] =
             [low, high].map(|rung| self.path_points(network, rung));
         let points = [start, first_change, end, last_change];

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::spline::{hermite, hermite_slopes};
 use super::statics::{StaticProblem, StaticSolution};
 use crate::field::reduction::saturating::knee_multiple;
 use crate::field::system::FullModel;
@@ -17,6 +18,11 @@ use crate::report::Result;
 /// both is within this share of that between them. A cubic then has the slope to about 1 %.
 const MOST_RATIO: f64 = 1.7;
 const MOST_BEND: f64 = 0.03;
+/// A sudden fall of the inductance halfway between two rungs meets both limits. It shows as a miss of
+/// the cubic's flux there, which may be this share of the step. The slope is then off four times as much.
+const MOST_MISS: f64 = 0.003;
+/// In a step under this share of the lower rung's own, a miss is rather that rung's error.
+const LEAST_JUDGED_STEP: f64 = 0.15;
 /// A step aims at this share of those limits, so that few must be halved.
 const AIM: f64 = 0.8;
 /// The bounds of a step's growth, in current.
@@ -97,6 +103,14 @@ impl Rung {
         f64::max(of(self.flux, next.flux), of(self.density, next.density))
     }
 
+    /// The current's rate at it and at the next, along a path from 0 to 1. That is measured in current
+    /// and flux alike, so that neither plateau is steep on it.
+    pub fn paces(&self, next: &Self) -> [f64; 2] {
+        let width = next.current - self.current;
+        let height = next.flux[0] - self.flux[0];
+        [self, next].map(|rung| 2.0 / (1.0 / width + rung.flux[1] / height))
+    }
+
     fn is_close_to(&self, next: &Self) -> bool {
         let is_close = |start: f64, end: f64| end - start < SHORTEST_STEP * end;
         is_close(self.current, next.current) && is_close(self.flux[0], next.flux[0])
@@ -137,8 +151,8 @@ impl Ladder {
             if next.step > LOOSEST * width {
                 next = self.solve(next.field, next.current, 1.0 / next.flux[1], width.abs())?;
             }
-            let is_smooth = last.roughness(&next) <= 1.0 || last.is_close_to(&next);
-            if is_smooth || self.pending.len() >= MOST_PENDING {
+            let is_smooth = || last.roughness(&next) <= 1.0 && !self.hides_a_bend(&last, &next);
+            if last.is_close_to(&next) || is_smooth() || self.pending.len() >= MOST_PENDING {
                 break;
             }
             let between = self.halve(&last, &next)?;
@@ -146,6 +160,32 @@ impl Ladder {
         }
         self.rungs.push(Arc::new(next));
         Ok(true)
+    }
+
+    fn hides_a_bend(&self, low: &Rung, high: &Rung) -> bool {
+        let width = high.current - low.current;
+        width > LEAST_JUDGED_STEP * low.step && self.miss(low, high) > MOST_MISS
+    }
+
+    /// How far the cubic's flux is off halfway between two rungs, as a share of the step. By
+    /// reciprocity, that is the work of the unbalanced force on the field's derivative by the current.
+    fn miss(&self, low: &Rung, high: &Rung) -> f64 {
+        let [first_pace, last_pace] = low.paces(high);
+        let mix = |[a, b, c, d]: [f64; 4]| {
+            let mut field = vec![0.0; low.field.len()];
+            add_scaled(&mut field, a, &low.field);
+            add_scaled(&mut field, b * first_pace, &low.response);
+            add_scaled(&mut field, c, &high.field);
+            add_scaled(&mut field, d * last_pace, &high.response);
+            let current = a * low.current + b * first_pace + c * high.current + d * last_pace;
+            (field, current)
+        };
+        let (field, current) = mix(hermite(0.5));
+        let (change, pace) = mix(hermite_slopes(0.5));
+        let force = self
+            .problem(&field, current, 0.0, 0.0)
+            .unbalanced_force(field);
+        (dot(&force, &change) / pace / (high.flux[0] - low.flux[0])).abs()
     }
 
     /// Solves two at once, and leaves the higher one waiting.
@@ -186,25 +226,33 @@ impl Ladder {
         self.solve(guess, low.current + 0.5 * width, reluctance, 0.25 * width)
     }
 
-    /// On the load line through the guess at this current. `step` is the way there, in amperes.
+    /// `step` is the way there, in amperes.
     fn solve(&self, guess: Vec<f64>, current: f64, reluctance: f64, step: f64) -> Result<Rung> {
+        let solution = self
+            .problem(&guess, current, reluctance, step)
+            .solve(guess)?;
+        Ok(Rung::new(solution, step, &self.full, &self.main))
+    }
+
+    /// On the load line through the guess at this current.
+    fn problem(
+        &self,
+        guess: &[f64],
+        current: f64,
+        reluctance: f64,
+        step: f64,
+    ) -> StaticProblem<'_> {
         let winding = self.main.winding;
         let mut currents = vec![0.0; self.full.resistance.len()];
         currents[winding] = current;
-        let problem = StaticProblem {
+        StaticProblem {
             full: &self.full,
             core: &self.core,
             currents,
             winding,
-            flux: dot(self.full.coupling.col_as_slice(winding), &guess),
+            flux: dot(self.full.coupling.col_as_slice(winding), guess),
             reluctance,
             tolerance: TOLERANCE * step,
-        };
-        Ok(Rung::new(
-            problem.solve(guess)?,
-            step,
-            &self.full,
-            &self.main,
-        ))
+        }
     }
 }

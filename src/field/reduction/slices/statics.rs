@@ -54,14 +54,7 @@ struct StaticIterate {
 impl StaticProblem<'_> {
     pub fn solve(&self, guess: Vec<f64>) -> Result<StaticSolution> {
         let drive = self.drive();
-        let mut iterate = StaticIterate {
-            linear_force: self.stiffened(&guess),
-            force: vec![0.0; guess.len()],
-            field: guess,
-            strengths: vec![[0.0; 2]; self.core.points().count()],
-            states: self.core.points().demagnetized(),
-        };
-        self.find_force(&mut iterate);
+        let mut iterate = self.iterate_at(guess);
         for _ in 0..MAX_ITERATIONS {
             let stiffness = self.core.stiffness(iterate.states.tangents());
             let loads = Mat::from_fn(drive.len(), 2, |row, k| {
@@ -92,6 +85,23 @@ impl StaticProblem<'_> {
         let problem = "the field of the saturating core does not converge";
         Err(Diagnostic::new(Severity::GaveUp, problem)
             .note("look for a sharp corner in its B-H table"))
+    }
+
+    /// What keeps a field from being the solution.
+    pub fn unbalanced_force(&self, field: Vec<f64>) -> Vec<f64> {
+        self.iterate_at(field).force
+    }
+
+    fn iterate_at(&self, field: Vec<f64>) -> StaticIterate {
+        let mut iterate = StaticIterate {
+            linear_force: self.stiffened(&field),
+            force: vec![0.0; field.len()],
+            field,
+            strengths: vec![[0.0; 2]; self.core.points().count()],
+            states: self.core.points().demagnetized(),
+        };
+        self.find_force(&mut iterate);
+        iterate
     }
 
     fn drive(&self) -> &[f64] {

@@ -37,6 +37,7 @@ fn between_its_rungs_it_has_the_full_models_flux_and_inductance() {
     assert!(core.lowest_model().is_whole() && !model.is_whole());
     let mut sliced = core.solver(SliceSampler::new(model.clone()));
     let mut full = core.unreduced.solver();
+    let mut errors = Vec::new();
     for pair in model.rungs.windows(2) {
         let current = 0.7 * pair[0].current + 0.3 * pair[1].current;
         for _ in 0..3 {
@@ -50,8 +51,15 @@ fn between_its_rungs_it_has_the_full_models_flux_and_inductance() {
         let inductance = closed_inductance(&model.network.linear.network, &stiffness, 0.0);
         let wanted = core.unreduced.full.coupling.transpose() * full.unit_responses();
         let error = inductance[(0, 0)] / wanted[(0, 0)] - 1.0;
-        assert!(error.abs() < 0.06, "{current} A: {error}");
+        // Where a whole limb passes the table's last corner, the inductance jumps.
+        let is_jump = pair[1].current < 1.01 * pair[0].current;
+        if !is_jump {
+            errors.push(error.abs());
+        }
     }
+    errors.sort_by(f64::total_cmp);
+    assert!(errors[errors.len() * 9 / 10] < 0.03, "{errors:?}");
+    assert!(errors[errors.len() - 1] < 0.06, "{errors:?}");
 }
 
 #[test]
