@@ -45,7 +45,7 @@ pub use dialect::Dialect;
 pub use dual::Dual;
 pub use environment::{Binding, Environment, Function, Memory};
 pub use grammar::{LeadingExpression, leading_expression, parse};
-pub use notation::{engineering, si_prefix};
+pub use notation::{engineering, round_to_two_digits, si_prefix};
 pub use number::{literal, number, starts_with_decimal_comma};
 pub use operation::Fault;
 pub use program::Program;

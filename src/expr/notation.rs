@@ -9,6 +9,10 @@ const FEMTO: f64 = -5.0;
 /// Gives a power of a thousand its own prefix, even if its logarithm was rounded down.
 const LOGARITHM_SLACK: f64 = 1e-9;
 
+pub fn round_to_two_digits(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
+}
+
 /// A quantity to four digits with an SI prefix: `9.163 mΩ`.
 pub fn engineering(value: f64, unit: &str) -> String {
     let scientific = format!("{value:.3e}");

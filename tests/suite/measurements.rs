@@ -2,6 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
+use foilspice::Netlist;
+
 use crate::support::{
     Folder, assert_contains, assert_near, assert_starts_with, has_warning, measure, run,
 };
@@ -140,4 +142,20 @@ fn a_square_wave_has_its_fourier_series_after_the_printed_table() {
     assert_near(amplitudes[0], 4.0 / PI, 1e-5);
     assert!(amplitudes[1] < 1e-9);
     assert_near(amplitudes[2], 4.0 / (3.0 * PI), 1e-5);
+}
+
+#[test]
+fn a_window_that_is_not_a_number_fails_only_its_own_measurement() {
+    let text = "ramp
+        V1 a 0 PWL(0 0 3 6)
+        R1 a 0 1
+        .tran 1 3
+        .meas tran negative PARAM -4
+        .meas tran nowhere FIND v(a) AT={sqrt(negative)}
+        .meas tran never AVG v(a) FROM={sqrt(negative)} TO={sqrt(negative)}
+        .meas tran at_two FIND v(a) AT={sqrt(-negative)}";
+    let results = Netlist::parse(text).unwrap().run().unwrap();
+    assert_eq!(results.measurement("nowhere"), None);
+    assert_eq!(results.measurement("never"), None);
+    assert!((results.measurement("at_two").unwrap() - 4.0).abs() < 1e-9);
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::losses::check_conditions;
 use super::named::NamedMaterial;
-use crate::expr::engineering;
+use crate::expr::{engineering, round_to_two_digits};
 use crate::field::{LossCondition, LossTable, MaterialSample, on_samples};
 use crate::output::{Chart, ChartRow, commit_all};
 use crate::report::{Result, SourceFile};
@@ -39,7 +39,7 @@ pub(crate) fn plot_material(
     let mut frequencies = request.frequencies.clone();
     if frequencies.is_empty() {
         let spread = geometric(sample.hysteresis.law.range.frequency, CURVE_COUNT);
-        frequencies.extend(spread.map(|hertz| format!("{hertz:.1e}").parse().unwrap_or(hertz)));
+        frequencies.extend(spread.map(round_to_two_digits));
     }
     frequencies.sort_by(f64::total_cmp);
     frequencies.dedup();

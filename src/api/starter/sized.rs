@@ -7,6 +7,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use super::texts::StarterTexts;
 use crate::api::catalogue::ListedCore;
+use crate::expr::round_to_two_digits;
 use crate::field::{CoreFamily, CoreShape, MU_0, MagneticMaterial};
 use crate::report::Result;
 
@@ -34,13 +35,13 @@ pub fn sized_starter(shape: &str, device_name: &str) -> Result<StarterTexts> {
     let shape = CoreShape::find(shape)?;
     let core = ListedCore::of(shape);
     let filling = (FILL * core.window_area / TURNS / FRAC_PI_4).sqrt();
-    let wire = rounded(filling.min(THICKEST_WIRE));
-    let current = rounded(CURRENT_DENSITY * FRAC_PI_4 * wire * wire);
+    let wire = round_to_two_digits(filling.min(THICKEST_WIRE));
+    let current = round_to_two_digits(CURRENT_DENSITY * FRAC_PI_4 * wire * wire);
 
     let is_ring = shape.family == CoreFamily::Ring;
     let material = if is_ring { POWDER } else { FERRITE };
     let needed_gap = MU_0 * TURNS * current / FLUX_DENSITY;
-    let gap = (!is_ring).then(|| rounded(needed_gap.max(SHORTEST_GAP)));
+    let gap = (!is_ring).then(|| round_to_two_digits(needed_gap.max(SHORTEST_GAP)));
 
     let permeability = MagneticMaterial::find(material).map_or(1.0, |listed| {
         listed.permeability_at(MagneticMaterial::ROOM_TEMPERATURE)
@@ -48,22 +49,20 @@ pub fn sized_starter(shape: &str, device_name: &str) -> Result<StarterTexts> {
     let air_length = gap.unwrap_or(0.0) + core.effective_length / permeability;
     let inductance = MU_0 * TURNS * TURNS * core.effective_area / air_length;
     // At half duty, half of the input lies across the choke for half of a period.
-    let input = rounded(4.0 * inductance * RIPPLE * current * FREQUENCY);
+    let input = round_to_two_digits(4.0 * inductance * RIPPLE * current * FREQUENCY);
     Ok(StarterTexts {
         netlist: netlist(&core.name, device_name, input, current),
         device: device(&core.name, material, gap, wire),
     })
 }
 
-/// To two digits.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
-}
-
 fn device(shape: &str, material: &str, gap: Option<f64>, wire: f64) -> String {
-    let wire = rounded(1e3 * wire);
+    let wire = round_to_two_digits(1e3 * wire);
     let (gap_parameter, gap_line) = match gap {
-        Some(gap) => (format!(", gap = {}", rounded(1e3 * gap)), "gap = \"gap\"\n"),
+        Some(gap) => (
+            format!(", gap = {}", round_to_two_digits(1e3 * gap)),
+            "gap = \"gap\"\n",
+        ),
         None => (String::new(), ""),
     };
     format!(
@@ -86,7 +85,7 @@ metal = "copper"
 }
 
 fn netlist(shape: &str, device_name: &str, input: f64, current: f64) -> String {
-    let load = rounded(input / 2.0 / current);
+    let load = round_to_two_digits(input / 2.0 / current);
     format!(
         r#"Synchronous buck converter at 100 kHz with a choke on {shape}
 .param vin={input} rload={load}

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use crate::expr::engineering;
+use crate::expr::{engineering, round_to_two_digits};
 use crate::field::spec::magnetic::{Departure, FluxShape, Hysteresis, LossCondition};
 use crate::report::list;
 
@@ -101,9 +101,7 @@ impl RangeWatch {
             .outside
             .filter(|_| self.heat_outside > TOLD_SHARE * self.heat)?;
         let material = &self.materials[number];
-        let rounded = |value: f64, unit: &str| {
-            engineering(format!("{value:.1e}").parse().unwrap_or(value), unit)
-        };
+        let rounded = |value: f64, unit: &str| engineering(round_to_two_digits(value), unit);
         let departures = material
             .departures(&condition)
             .map(|departure| match departure {

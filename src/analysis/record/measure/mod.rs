@@ -17,7 +17,5 @@ mod running;
 mod sample;
 mod statistics;
 mod syntax;
-#[cfg(test)]
-mod tests;
 
 pub use results::{Measurement, Measurements};

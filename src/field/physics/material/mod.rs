@@ -11,6 +11,8 @@
 //! of a step starts from the accepted states and writes trial states, which count only once the
 //! step is accepted.
 
+#[cfg(test)]
+mod catalogue_tests;
 mod curve;
 mod fit;
 mod hysteretic;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::expr::round_to_two_digits;
 use crate::field::fem::level_exceeded;
 use crate::field::system::FullModel;
 use crate::field::system::saturating::{Core, FullEquations, SaturatingSolver};
@@ -77,6 +78,7 @@ impl<'a> CurrentRamp<'a> {
             self.pending.push(self.level * self.knee.multiple);
         }
         while let Some(&wanted) = self.pending.last() {
+            // The currents appear in a table for the user.
             let multiple = round_to_two_digits(wanted);
             let currents: Vec<f64> = self.pattern.iter().map(|share| share * multiple).collect();
             self.solver.magnetize(&currents)?;
@@ -99,11 +101,6 @@ impl<'a> CurrentRamp<'a> {
             && reached.flux - self.last.flux > LONGEST_STEP * self.knee.flux
             && reached.multiple > LEAST_HALVED_GROWTH * self.last.multiple
     }
-}
-
-/// The currents appear in a table for the user.
-fn round_to_two_digits(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
 }
 
 /// Where the core would start to saturate, were it linear up to there.

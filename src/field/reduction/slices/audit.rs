@@ -2,7 +2,7 @@
 //!
 //! The curves are exact for a direct current in the main winding. They may be less so with currents
 //! in the others, or for the eddy loss. So the run's states are sorted by the rung below them, and
-//! those at the top, in the middle and where it stayed longest are solved again.
+//! some from the top down, and that where it stayed longest, are solved again.
 
 use std::sync::Arc;
 

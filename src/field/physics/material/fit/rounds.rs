@@ -6,6 +6,7 @@ use super::descent::{SumOfSquares, descend};
 use super::prior::{Prior, usual_node};
 use super::row_model::RowModel;
 use super::sheet_rows::carried_rows;
+use crate::expr::round_to_two_digits;
 use crate::field::physics::material::sample::{MaterialSample, on_samples};
 use crate::field::spec::magnetic::{
     FRICTION_KNOTS, FittedLaw, FittedRange, LawNode, LawSource, LossCondition, LossRow,
@@ -205,7 +206,7 @@ fn node_temperatures(rows: &[LossRow]) -> Vec<f64> {
 fn usual_frequency(rows: &[LossRow]) -> f64 {
     let logarithms = rows.iter().map(|row| row.condition.frequency.ln());
     let mean = (logarithms.sum::<f64>() / rows.len() as f64).exp();
-    format!("{mean:.1e}").parse().unwrap_or(mean)
+    round_to_two_digits(mean)
 }
 
 fn range_of(material: &MagneticMaterial, rows: &[LossRow]) -> FittedRange {
